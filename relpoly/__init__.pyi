@@ -6,6 +6,8 @@ from .design.importance import importance as importance
 from .design.importance import pairwise as pairwise
 from .design.importance import reachability as reachability
 from .design.links import add_links as add_links
+from .exact.classical.minimal_sets import minimal_cut_sets as minimal_cut_sets
+from .exact.classical.minimal_sets import minimal_path_sets as minimal_path_sets
 from .exact.components import component_distribution as component_distribution
 from .exact.indices import apc as apc
 from .exact.indices import atr as atr
@@ -20,8 +22,6 @@ from .exact.invariants import domination as domination
 from .exact.invariants import minimum_domination as minimum_domination
 from .exact.invariants import parity as parity
 from .exact.invariants import tutte_polynomial as tutte_polynomial
-from .exact.minimal_sets import minimal_cut_sets as minimal_cut_sets
-from .exact.minimal_sets import minimal_path_sets as minimal_path_sets
 from .exact.planning import Plan as Plan
 from .exact.planning import plan as plan
 from .inexact.asymptotics import MinimumCuts as MinimumCuts
@@ -37,6 +37,7 @@ from .io.reader import read_graph as read_graph
 from .model.errors import InputError as InputError
 from .model.errors import LimitExceeded as LimitExceeded
 from .model.errors import RelpolyError as RelpolyError
+from .model.errors import RelpolyWarning as RelpolyWarning
 from .model.measures import AllTerminal as AllTerminal
 from .model.measures import ConnectedNodes as ConnectedNodes
 from .model.measures import DisconnectedPairs as DisconnectedPairs

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from .exact._pieces import Pieces
+from .exact.classical._pieces import Pieces
 from .model.network import Indices
 
 def factor(

@@ -1,10 +1,10 @@
 """Depth-first deletion–contraction on adjacency arrays.
 
 The search folds a connected graph into its root: the result is one piece (see
-``exact/piece_states.py``). Each minor is first reduced. If it then has several blocks, each is
-folded into the cut node that it hangs from, the outermost first. If it is one block, its piece is
-the sum over the branches of a pivot edge. That edge stands for a whole series-parallel network,
-so branching on it is branching on a whole chain.
+``exact/classical/piece_states.py``). Each minor is first reduced. If it then has several blocks,
+each is folded into the cut node that it hangs from, the outermost first. If it is one block, its
+piece is the sum over the branches of a pivot edge. That edge stands for a whole series-parallel
+network, so branching on it is branching on a whole chain.
 
 Only the minors on the way to the current one are kept, on a stack of frames.
 """
@@ -13,8 +13,8 @@ cimport cython
 from libc.math cimport ldexp
 from libc.stdint cimport int64_t
 
-from relpoly.exact._minor cimport Block, Minor
-from relpoly.exact._pieces cimport (
+from relpoly.exact.classical._minor cimport Block, Minor
+from relpoly.exact.classical._pieces cimport (
     CONTRACT,
     DELETE,
     DELETE_MARKED,
@@ -29,7 +29,7 @@ from relpoly.exact._pieces cimport (
     IntegerPieces,
     Pieces,
 )
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 cdef enum:
     WHOLE_BLOCK = -1  # the only branch of a block that has no pivot

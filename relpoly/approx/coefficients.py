@@ -6,12 +6,12 @@ import gmpy2
 import numpy as np
 
 from ..inexact.montecarlo import estimate
-from ..model.budget import Limits
 from ..model.errors import InputError
 from ..model.measures import AllTerminal, KTerminal, Measure, NodeConnectedness, as_query
 from ..model.network import Graph
 from ..model.numbers import Probability, as_points
 from ..model.polynomial import Polynomial
+from ..runtime.budget import Limits
 from .points import Floats, evaluate
 
 

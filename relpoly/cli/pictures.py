@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..design import layout
 from ..model.errors import InputError
 from ..model.network import as_network
+from ..plot import layout
 from .messages import UsageError
 from .report import Report
 

@@ -14,11 +14,11 @@ from typing import Any, Unpack
 from gmpy2 import mpq, sign
 
 from ..model import expansion
-from ..model.budget import Budget, Limits
 from ..model.errors import InputError
 from ..model.expansion import Basis
-from ..model.interruptible import interruptibly
 from ..model.polynomial import Polynomial
+from ..runtime.budget import Budget, Limits
+from ..runtime.interruptible import interruptibly
 
 _LONG_DEGREE = 1500
 

@@ -15,12 +15,12 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from ..exact.circuit import ONE, Output
-from ..exact.problem import Problem
-from ..model.budget import Budget
+from ..exact.derivatives import Differentiator, Setting, by_weights
+from ..exact.lanes.circuit import ONE, Output
 from ..model.network import Indices
 from ..model.numbers import Probabilities
-from .derivatives import Differentiator, Setting, by_weights
+from ..model.problem import Problem
+from ..runtime.budget import Budget
 
 _CLOSE = 1e-13  # floats that differ by less than this share of their size count as equal
 _MARGIN = 1e-9  # by which a ceiling in floats is raised: far more than its rounding errors

@@ -11,10 +11,9 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..exact.blocks import independent_parts
-from ..exact.circuit import Output
-from ..exact.problem import VARIABLE, Problem
-from ..model.budget import Budget, Limits
+from ..exact.derivatives import Differentiator, by_weights
+from ..exact.lanes.circuit import Output
+from ..exact.parts import independent_parts
 from ..model.measures import (
     ALL_TERMINAL,
     ConnectedNodes,
@@ -25,7 +24,8 @@ from ..model.measures import (
 )
 from ..model.network import Graph
 from ..model.numbers import Probabilities, Probability
-from .derivatives import Differentiator, by_weights
+from ..model.problem import VARIABLE, Problem
+from ..runtime.budget import Budget, Limits
 
 
 def importance(

@@ -7,8 +7,6 @@ from typing import Any, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..exact.problem import Problem
-from ..model.budget import Budget, Limits
 from ..model.errors import InputError
 from ..model.measures import ALL_TERMINAL, Measure, NodeConnectedness, Query, as_query
 from ..model.network import Graph, Indices, Network
@@ -20,6 +18,8 @@ from ..model.numbers import (
     is_real,
     to_rational,
 )
+from ..model.problem import Problem
+from ..runtime.budget import Budget, Limits
 from .gains import best_links
 from .pairs import FreePairs, Link
 

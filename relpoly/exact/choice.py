@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ..model.budget import Budget
+from ..graphs.blocks import blocks_of
+from ..runtime.budget import Budget
 from . import subsets
-from .blocks import blocks_of
-from .circuit import Circuit, Output, Question
-from .composite import CompositeCircuit
 from .joins.circuit import PLANNING_SECONDS, JoinCircuit
 from .joins.plan import EFFORT
-from .scheduling import strips, total_seconds
+from .lanes.circuit import Circuit, Output, Question
+from .lanes.composite import CompositeCircuit
+from .lanes.scheduling import strips, total_seconds
 
 _FEWEST_DENSE = 8  # nodes: below this, join tables are small whatever the edges
 _MOST_DENSE = 30  # nodes, unless the graph is complete

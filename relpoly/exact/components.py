@@ -6,17 +6,17 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from ..model._arena import Arena
-from ..model.budget import Budget, Limits
 from ..model.measures import ALL_TERMINAL, as_query
 from ..model.network import Graph
 from ..model.numbers import Probability
-from .circuit import Output
+from ..model.problem import Problem
+from ..runtime._arena import Arena
+from ..runtime.budget import Budget, Limits
 from .joins.circuit import JoinCircuit
 from .joins.replay._series import expand
-from .modular import InZ
-from .problem import Problem
-from .scheduling import refuse_if_hopeless
+from .lanes.circuit import Output
+from .lanes.modular import InZ
+from .lanes.scheduling import refuse_if_hopeless
 from .solver import polynomials_by_joins
 
 _WHAT = "the component distribution"

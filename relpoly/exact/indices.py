@@ -36,9 +36,9 @@ from ..model.measures import (
 )
 from ..model.network import Graph, as_network
 from ..model.numbers import Probabilities, Probability, node_probabilities, to_rational
-from .circuit import Output
+from ..model.problem import Problem
+from .lanes.circuit import Output
 from .methods import Options, compute
-from .problem import Problem
 from .small import small_atr
 
 

@@ -11,18 +11,18 @@ from typing import Any, Unpack
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from ..model.budget import Budget, Limits
+from ..graphs.blocks import blocks_of
+from ..graphs.spanning import forest_bits
 from ..model.measures import ALL_TERMINAL, as_query, terminal_measure
 from ..model.network import Graph
-from ._modular import scale
-from .blocks import blocks_of
+from ..model.problem import VARIABLE, Problem
+from ..runtime.budget import Budget, Limits
 from .choice import choose_circuit
-from .circuit import Output, Residues
 from .joins.circuit import JoinCircuit
-from .modular import InZ, Sampling
-from .problem import VARIABLE, Problem
+from .lanes._modular import scale
+from .lanes.circuit import Output, Residues
+from .lanes.modular import InZ, Sampling
 from .solver import polynomials_by_joins, solve
-from .spanning import forest_bits
 
 _Z = VARIABLE + 2  # the row of z, after the one pair of p and q
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from ..model.budget import Budget, Limits
 from ..model.errors import InputError
 from ..model.measures import (
     MEASURES,
@@ -19,8 +18,10 @@ from ..model.measures import (
     Query,
 )
 from ..model.numbers import Probabilities, to_rational
-from . import factoring, path_methods, solver
-from .problem import Problem, index_output
+from ..model.problem import Problem, index_output
+from ..runtime.budget import Budget, Limits
+from . import solver
+from .classical import factoring, path_methods
 from .subsets import induced
 
 

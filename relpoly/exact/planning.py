@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from ..model.budget import Budget
 from ..model.measures import ALL_TERMINAL, Measure, as_query
 from ..model.network import Graph
+from ..model.problem import Problem
+from ..runtime.budget import Budget
 from .joins.circuit import JoinCircuit
-from .problem import Problem
-from .scheduling import strips
+from .lanes.scheduling import strips
 from .solver import Part, prepare
 
 _PLANNING_SECONDS = 1.0

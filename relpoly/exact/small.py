@@ -12,20 +12,20 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpz
 
-from ..model._arena import Arena
-from ..model.budget import Budget
-from ..model.cpu import vector_level
 from ..model.network import Network
 from ..model.polynomial import Polynomial
-from ._modular import interpolate, transform
-from .answers import HForm
-from .circuit import Output, Question, Residues
+from ..model.problem import Problem
+from ..runtime._arena import Arena
+from ..runtime.budget import Budget
+from ..runtime.cpu import vector_level
 from .joins.compile._compiler import compile_program
 from .joins.plan import make_plan
 from .joins.replay._strips import ResidueStrip
 from .joins.rules import Rule, rule_for
-from .modular import FIRST_POINT, ModularLanes, require_match
-from .problem import Problem
+from .lanes._modular import interpolate, transform
+from .lanes.circuit import Output, Question, Residues
+from .lanes.evaluation import HForm
+from .lanes.modular import FIRST_POINT, ModularLanes, require_match
 
 MOST_EDGES = 28
 """Then every H coefficient is below the one prime."""

@@ -3,16 +3,16 @@
 from functools import reduce
 from typing import Any, NamedTuple
 
-from ..model.budget import Budget
 from ..model.polynomial import Polynomial
-from .answers import Answer
-from .blocks import independent_parts
+from ..model.problem import Problem
+from ..runtime.budget import Budget
 from .choice import choose_circuit
-from .circuit import Circuit, Output, Question
 from .joins.circuit import PLANNING_SECONDS, JoinCircuit
-from .modular import Sampling, integer_polynomials
-from .problem import Problem
-from .scheduling import refuse_if_hopeless, strips, total_seconds
+from .lanes.circuit import Circuit, Output, Question
+from .lanes.evaluation import Answer
+from .lanes.modular import Sampling, integer_polynomials
+from .lanes.scheduling import refuse_if_hopeless, strips, total_seconds
+from .parts import independent_parts
 
 _WHOLE = 24  # edges: a smaller graph is not worth splitting
 

@@ -7,9 +7,9 @@ number (Burtin and Pittel; Tsitsiashvili and Osipova).
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from ..model.budget import Budget, Limits
 from ..model.network import Graph, as_network
 from ..model.numbers import Probability, edge_probabilities
+from ..runtime.budget import Budget, Limits
 from .cuts.leading import leading_term
 
 

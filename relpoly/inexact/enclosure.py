@@ -12,16 +12,16 @@ from typing import Any, Literal, Unpack
 
 import numpy as np
 
-from ..exact.blocks import independent_parts
-from ..exact.circuit import ONE, Floats, Output
 from ..exact.joins.circuit import JoinCircuit
 from ..exact.joins.plan import MAX_WIDTH
-from ..exact.problem import Problem
-from ..model.budget import Budget, Limits
+from ..exact.lanes.circuit import ONE, Floats, Output
+from ..exact.parts import independent_parts
 from ..model.errors import InputError, LimitExceeded
 from ..model.measures import ALL_TERMINAL, AllTerminal, KTerminal, Measure, as_query
 from ..model.network import Graph
 from ..model.numbers import Probability, is_real, to_rational
+from ..model.problem import Problem
+from ..runtime.budget import Budget, Limits
 
 Status = Literal["tolerance", "time_limit", "memory_limit", "rounding"]
 

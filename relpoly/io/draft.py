@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..model.errors import InputError
-from ..model.memory import require_memory
+from ..runtime.memory import require_memory
 from .limits import broken, check_elements, shown
 from .options import Options
 from .values import INTEGER, finite, names_probability, probability

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from typing import IO, Any, NamedTuple, Unpack
 
 from ..model.errors import InputError, LimitExceeded
-from ..model.memory import require_memory
+from ..runtime.memory import require_memory
 from . import edgelist, epanet, gml, graph6, graphml, matpower, matrixmarket, nodelink
 from .draft import Draft, clean_name
 from .limits import MAX_BYTES, check_bytes, shown

@@ -1,4 +1,7 @@
-"""The exceptions that relpoly raises."""
+"""The exceptions and the warning that relpoly raises."""
+
+import inspect
+import warnings
 
 
 class RelpolyError(Exception):
@@ -11,3 +14,15 @@ class InputError(RelpolyError, ValueError):
 
 class LimitExceeded(RelpolyError):
     """The work is past a limit. The message gives the estimate and the way forward."""
+
+
+class RelpolyWarning(UserWarning):
+    """Something to know before a result is trusted: a doubtful reading, or an underflow."""
+
+
+def warn(message: str) -> None:
+    """Raise a ``RelpolyWarning`` at the line that called into relpoly."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("relpoly."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, RelpolyWarning, stacklevel=level)

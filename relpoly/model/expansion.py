@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from gmpy2 import comb, divexact, mpq, mpz
 
-from .interruptible import interruptibly
-from .memory import require_memory
+from ..runtime.interruptible import interruptibly
+from ..runtime.memory import require_memory
 
 NOUGHT = mpz(0)
 

@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ..runtime.memory import require_memory
 from .errors import InputError
-from .memory import require_memory
 
 Graph: TypeAlias = Any
 """A NetworkX graph, an iterable of pairs, an (m, 2) array or a symmetric matrix."""

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..runtime.interruptible import interruptibly
 from .errors import InputError
 from .expansion import Basis, Expansion, convert, height, require_terms, to_flint
-from .interruptible import interruptibly
 
 _SURE_BITS = 60
 _LONG_DEGREE = 150

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.budget import Budget, Limits
 from ..model.errors import InputError
+from ..runtime.budget import Budget, Limits
 from .connection import Connection, Weights, exact_bits, ratio, wide_floats
 from .fold import fold
 from .port import Port, bottom_up

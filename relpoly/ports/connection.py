@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import gmpy2
 from gmpy2 import mpfr, mpq, mpz
 
-from ..model.budget import Budget
 from ..model.errors import LimitExceeded
+from ..runtime.budget import Budget
 from .fold import fold, number_type
 from .piece import Pieces
 from .port import Arc, Port, Shape

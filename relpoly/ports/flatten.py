@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..model.memory import require_memory
+from ..runtime.memory import require_memory
 from .port import Arc, Port, as_port, own_nodes
 
 _BYTES_PER_ELEMENT = 800

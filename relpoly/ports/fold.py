@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, Protocol, TypeVar
 
-from ..model.budget import Budget
+from ..runtime.budget import Budget
 from .port import Arc, Port, Shape
 
 V = TypeVar("V")

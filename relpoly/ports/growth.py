@@ -9,10 +9,10 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.budget import Budget, Limits
 from ..model.errors import InputError
-from ..model.memory import require_memory
 from ..model.numbers import as_count, check_probability
+from ..runtime.budget import Budget, Limits
+from ..runtime.memory import require_memory
 from .components import as_law, law_rule
 from .compose import arc, parallel, series
 from .connection import Weights, check_bits

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Unpack
 
 from gmpy2 import mpq
 
-from ..model.budget import Budget, Limits
+from ..runtime.budget import Budget, Limits
 from .connection import as_fraction
 from .fold import Rule, fold, number_type
 from .piece import Pieces

@@ -14,8 +14,8 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from ..model.budget import Budget, Limits
 from ..model.errors import InputError
+from ..runtime.budget import Budget, Limits
 from .connection import exact_bits
 from .flatten import flat_arcs
 from .fold import number_type

@@ -13,8 +13,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..model.budget import Budget
 from ..model.errors import LimitExceeded
+from ..runtime.budget import Budget
 from .port import Shape
 
 MAX_WIDTH = 9

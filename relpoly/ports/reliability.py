@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, Unpack
 
-from ..model.budget import Budget, Limits
+from ..runtime.budget import Budget, Limits
 from .connection import Connection, exact_bits, ratio, wide_floats
 from .fold import fold
 from .port import Port, bottom_up

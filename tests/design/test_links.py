@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import relpoly as rp
 from relpoly.design.gains import gain_ceilings
 from relpoly.design.links import STRATEGIES
-from relpoly.exact.problem import Problem
-from relpoly.model.budget import Budget
 from relpoly.model.measures import as_query
+from relpoly.model.problem import Problem
+from relpoly.runtime.budget import Budget
 from tests.design.measures import edge_measures, node_index
 from tests.enumeration import connected_nodes, disconnected_pairs, expectation
 from tests.strategies import (

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relpoly as rp
-from relpoly.model import memory
+from relpoly.runtime import memory
 from tests.enumeration import components, f_form, one_component
 from tests.polynomials import cycle, polynomials, reference, reliability
 from tests.strategies import multigraphs, probabilities

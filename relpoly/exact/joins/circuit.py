@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model._arena import Arena
-from ...model.budget import Budget
-from ...model.cpu import vector_level
 from ...model.errors import LimitExceeded
-from ..circuit import Floats, Output, Question, Residues
+from ...runtime._arena import Arena
+from ...runtime.budget import Budget
+from ...runtime.cpu import vector_level
+from ..lanes.circuit import Floats, Output, Question, Residues
 from .compile._compiler import compile_program
 from .plan import MAX_WIDTH, make_plan
 from .replay._sinks import Record, Sink

@@ -1,6 +1,6 @@
 """Exact methods for dense graphs, whose cost depends on the nodes and hardly on the edges."""
 
-from ..circuit import Circuit, Output, Question
+from ..lanes.circuit import Circuit, Output, Question
 from .complete import CompleteCircuit, shared_row
 from .recurrence import SubsetCircuit
 

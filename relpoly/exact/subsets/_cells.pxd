@@ -1,7 +1,7 @@
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint32_t
 
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 
 cdef extern from "exact/subsets/cells.h" nogil:

@@ -1,5 +1,5 @@
-from ...model._arena import Arena
-from ..circuit import Floats, Residues
+from ...runtime._arena import Arena
+from ..lanes.circuit import Floats, Residues
 
 class Cells:
     def __init__(

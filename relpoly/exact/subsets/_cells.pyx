@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memmove, memset
 
 import numpy as np
 
-from relpoly.model.cpu import vector_level
+from relpoly.runtime.cpu import vector_level
 
 cdef enum:
     STRETCH = 65536         # cells between two polls of the budget

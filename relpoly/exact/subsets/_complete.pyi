@@ -1,5 +1,5 @@
-from ...model._arena import Arena
-from ..circuit import Floats, Residues
+from ...runtime._arena import Arena
+from ..lanes.circuit import Floats, Residues
 from ._cells import Cells
 
 def connection_floats(arena: Arena, n: int, terminals: int, p: Floats, q: Floats) -> Floats: ...

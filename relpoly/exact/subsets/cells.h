@@ -12,7 +12,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "model/vector.h"
+#include "runtime/vector.h"
 
 #define WIDTH 8
 #define EACH(width) for (int l = 0; l < (width); l++)

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._arena import Arena
-from ...model.budget import Budget
-from ..circuit import Floats, Output, Question, Residues
+from ...runtime._arena import Arena
+from ...runtime.budget import Budget
+from ..lanes.circuit import Floats, Output, Question, Residues
 from ._cells import Cells
 from ._complete import connected_residues, connection_floats
 

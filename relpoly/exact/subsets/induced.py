@@ -13,12 +13,12 @@ import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
-from ...model.budget import WAY_FORWARD, Budget
 from ...model.errors import LimitExceeded
 from ...model.measures import Query
 from ...model.network import Network
 from ...model.numbers import Probabilities
 from ...model.polynomial import Polynomial
+from ...runtime.budget import WAY_FORWARD, Budget
 from ._induced import Search
 
 MAX_NODES = 256

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._arena import Arena
-from ...model.budget import Budget
-from ..circuit import Floats, Output, Question, Residues
+from ...runtime._arena import Arena
+from ...runtime.budget import Budget
+from ..lanes.circuit import Floats, Output, Question, Residues
 from . import _division
 from ._cells import Cells
 from ._recurrence import LOW_NODES, Components

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.budget import Budget
+from ...runtime.budget import Budget
 
 def determinant(
     first: NDArray[np.int64],

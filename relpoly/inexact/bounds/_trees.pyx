@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 cdef enum:
     NONE = -1

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from gmpy2 import c_div, comb, mpz
 
-from ...model.budget import Budget
 from ...model.polynomial import Polynomial
+from ...runtime.budget import Budget
 
 _MOST_TERMS = 64
 _LEAST_TERMS = 6

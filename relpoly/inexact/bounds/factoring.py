@@ -13,10 +13,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpz_poly
 
-from ...model.budget import Budget
+from ...graphs.series_parallel import Links
 from ...model.expansion import from_flint
 from ...model.network import Network
-from ..series_parallel import Links
+from ...runtime.budget import Budget
 from .classical import Brackets
 from .pieces import Counting, Counts, Piece, as_pieces, product
 from .structural import possibly_working, surely_working

@@ -8,16 +8,16 @@ from typing import Any, Literal, TypeAlias, Unpack, get_args
 
 from gmpy2 import comb, mpz
 
-from ...exact.blocks import blocks_of
 from ...exact.indices import atr
-from ...exact.problem import Problem
 from ...exact.solver import prepare
-from ...model.budget import Budget, Limits
+from ...graphs.blocks import blocks_of
 from ...model.errors import InputError, LimitExceeded
 from ...model.measures import AllTerminal, Query
 from ...model.network import Graph, Network, as_network
 from ...model.numbers import as_count
 from ...model.polynomial import Polynomial
+from ...model.problem import Problem
+from ...runtime.budget import Budget, Limits
 from ..cuts.leading import leading_term
 from .classical import Brackets, Facts, ball_provan, bbst, kruskal_katona, simple, sperner
 from .factoring import factored, reduced_blocks

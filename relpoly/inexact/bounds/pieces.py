@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpz_poly
 
-from ...model.budget import Budget
+from ...graphs.series_parallel import Links, Reduction
 from ...model.network import Network
-from ..series_parallel import Links, Reduction
+from ...runtime.budget import Budget
 
 Counts: TypeAlias = Any
 """An ``fmpz_poly`` whose coefficient i is a number of states with i failed edges."""

@@ -14,8 +14,8 @@ import math
 from heapq import heappop, heappush
 from itertools import islice
 
-from ...model.budget import Budget
-from ..series_parallel import Links, edges_of
+from ...graphs.series_parallel import Links, edges_of
+from ...runtime.budget import Budget
 from .pieces import Counting, Counts, Piece, product
 
 _LARGEST_PIECE = 250  # in degree; letting a piece grow for ever would make the cost cubic

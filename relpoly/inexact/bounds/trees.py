@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import invert, mpz, prev_prime
 
-from ...model.budget import Budget
 from ...model.network import Network
+from ...runtime.budget import Budget
 from ._trees import determinant
 
 _PRIME_BITS = 31

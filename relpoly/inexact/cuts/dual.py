@@ -8,8 +8,8 @@ of parallel edges, which make dual edges of any length.
 from heapq import heappop, heappush
 from typing import Any, TypeAlias
 
-from ...model.budget import Budget
-from ..series_parallel import Links, edges_of
+from ...graphs.series_parallel import Links, edges_of
+from ...runtime.budget import Budget
 from .lightest import Cuts, Lightest
 
 Dual: TypeAlias = list[list[tuple[int, int, Cuts]]]

@@ -7,8 +7,8 @@ adjacent, no two such minimum cuts cross: they are nested, and one flow shows th
 
 import numpy as np
 
-from ...model.budget import Budget
-from ..series_parallel import Links, edges_of
+from ...graphs.series_parallel import Links, edges_of
+from ...runtime.budget import Budget
 from ._flows import NestedCuts
 from .lightest import Cuts, Lightest
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from itertools import repeat
 from typing import Any
 
-from ...model.budget import Budget
+from ...graphs.series_parallel import Links, Reduction
 from ...model.network import Network
-from ..series_parallel import Links, Reduction
+from ...runtime.budget import Budget
 from .dual import add_shortest_cycles, planar_dual
 from .flows import add_nested_cuts
 from .lightest import Cuts, Lightest

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._arena import Arena
+from ...runtime._arena import Arena
 
 class Cuts:
     def __init__(

@@ -20,7 +20,7 @@ from libc.stdlib cimport abs
 from libc.string cimport memset
 
 from relpoly.inexact.montecarlo._random cimport below, uniform
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 import numpy as np
 

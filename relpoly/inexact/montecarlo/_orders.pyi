@@ -3,7 +3,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.budget import Budget
+from ...runtime.budget import Budget
 
 class Score(IntEnum):
     ALL_JOINED = 0

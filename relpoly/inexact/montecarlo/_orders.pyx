@@ -8,9 +8,9 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 from libc.string cimport memcpy
 
 from relpoly.inexact.montecarlo._random cimport below, uniform
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
-cdef extern from "model/vector.h":
+cdef extern from "runtime/vector.h":
     void prefetch "VECTOR_PREFETCH"(const void* address) noexcept nogil
 
 

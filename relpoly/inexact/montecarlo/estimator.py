@@ -5,11 +5,11 @@ from typing import Any, Unpack
 import gmpy2
 import numpy as np
 
-from ...model.budget import Budget, Limits
 from ...model.errors import InputError
 from ...model.measures import ALL_TERMINAL, AllTerminal, KTerminal, Measure, Query, as_query
 from ...model.network import Graph
 from ...model.numbers import Probabilities, Probability, as_count
+from ...runtime.budget import Budget, Limits
 from .orders import Curves, OrderJob, scoring_of
 from .rare import rare_failures
 from .result import Estimate

@@ -14,8 +14,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.batches import run_batches
-from ...model.budget import Budget
 from ...model.errors import InputError
 from ...model.measures import (
     AllTerminal,
@@ -26,6 +24,8 @@ from ...model.measures import (
     Query,
 )
 from ...model.network import Indices
+from ...runtime.batches import run_batches
+from ...runtime.budget import Budget
 from ._orders import Score, add_gains
 from .sampling import SECONDS_AN_ELEMENT, Floats, Integers, Sampler, arcs_of, block_numbers
 from .shares import Shares

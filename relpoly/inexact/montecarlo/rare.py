@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model._arena import Arena
-from ...model.batches import run_batches
-from ...model.budget import Budget
 from ...model.measures import Query
 from ...model.network import Indices
+from ...runtime._arena import Arena
+from ...runtime.batches import run_batches
+from ...runtime.budget import Budget
 from ._cuts import Cuts
 from .sampling import (
     SECONDS_AN_ELEMENT,

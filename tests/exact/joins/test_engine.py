@@ -12,16 +12,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relpoly as rp
-from relpoly.exact import answers, solver
-from relpoly.exact.circuit import Output
+from relpoly.exact import solver
 from relpoly.exact.joins import circuit
 from relpoly.exact.joins.circuit import JoinCircuit
 from relpoly.exact.joins.plan import make_plan
-from relpoly.exact.problem import Problem
-from relpoly.exact.spanning import forest_bits
-from relpoly.model import _duet, cpu
-from relpoly.model.budget import Budget
+from relpoly.exact.lanes import evaluation
+from relpoly.exact.lanes.circuit import Output
+from relpoly.graphs.spanning import forest_bits
 from relpoly.model.measures import as_query
+from relpoly.model.problem import Problem
+from relpoly.runtime import _duet, cpu
+from relpoly.runtime.budget import Budget
 from tests.strategies import multigraphs
 
 GRID = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 7))
@@ -277,9 +278,9 @@ def test_the_spare_point_catches_a_wrong_bound(fault, monkeypatch):
     def too_tight(problem, denominator, budget):
         degree = problem.size - problem.n + 1
         assert problem.outputs == (Output.CONNECTED,)
-        return answers.HForm((degree - (fault == "degrees"),), 20 + 80 * (fault != "bits"), 41)
+        return evaluation.HForm((degree - (fault == "degrees"),), 20 + 80 * (fault != "bits"), 41)
 
-    monkeypatch.setattr(answers, "_polynomial_sampling", too_tight)
+    monkeypatch.setattr(evaluation, "_polynomial_sampling", too_tight)
     with pytest.raises(rp.RelpolyError, match="spare point"):
         rp.atr(GRID)
 

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from relpoly.exact.circuit import Output, Question
-from relpoly.model.budget import Budget
+from relpoly.exact.lanes.circuit import Output, Question
+from relpoly.runtime.budget import Budget
 from tests import enumeration
 
 CONNECTION = (Output.CONNECTED, Output.DISCONNECTED)

@@ -7,12 +7,12 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from relpoly.exact.circuit import Question
+from relpoly.exact.lanes.circuit import Question
 from relpoly.exact.subsets import build
 from relpoly.exact.subsets.complete import CompleteCircuit
 from relpoly.exact.subsets.recurrence import SubsetCircuit
-from relpoly.model import cpu
 from relpoly.model.errors import LimitExceeded
+from relpoly.runtime import cpu
 from tests.exact.subsets.lanes import (
     CONNECTION,
     WEIGHTED,

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from relpoly.exact.subsets import induced
-from relpoly.model.budget import Budget
 from relpoly.model.errors import LimitExceeded
 from relpoly.model.measures import NodeConnectedness, as_query
 from relpoly.model.network import as_network
+from relpoly.runtime.budget import Budget
 from tests import strategies
 from tests.enumeration import node_f_form
 

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relpoly.exact.circuit import Output
+from relpoly.exact.lanes.circuit import Output
 from relpoly.exact.subsets import build, recurrence, serves
-from relpoly.model import cpu
-from relpoly.model.budget import Budget
 from relpoly.model.errors import LimitExceeded
+from relpoly.runtime import cpu
+from relpoly.runtime.budget import Budget
 from tests import strategies
 from tests.exact.subsets.lanes import (
     CONNECTION,

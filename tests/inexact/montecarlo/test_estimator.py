@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import relpoly as rp
 from relpoly.inexact.montecarlo.orders import OrderJob, binomial, scoring_of
-from relpoly.model.budget import Budget
 from relpoly.model.measures import as_query
+from relpoly.runtime.budget import Budget
 from tests import enumeration as en
 from tests.strategies import (
     edge_probabilities,

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import relpoly as rp
 from relpoly.inexact.montecarlo.rare import rare_failures
-from relpoly.model.budget import Budget
 from relpoly.model.measures import as_query
+from relpoly.runtime.budget import Budget
 from tests import enumeration as en
 from tests.strategies import multigraphs, terminal_sets
 

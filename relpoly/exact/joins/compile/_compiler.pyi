@@ -1,5 +1,5 @@
-from ....model._arena import Arena
-from ...circuit import Question
+from ....runtime._arena import Arena
+from ...lanes.circuit import Question
 from ..plan import JoinPlan
 from ..replay._sinks import Sink
 from ..rules import Rule

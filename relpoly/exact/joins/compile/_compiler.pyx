@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 
 from relpoly.exact.joins.plan._trees cimport DEPTH, JOIN
 from relpoly.exact.joins.replay._sinks cimport INPUTS, Sink
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 from ._joiner cimport Joiner
 from ._shard cimport Shard
@@ -13,7 +13,7 @@ from ._tables cimport Entries, Table
 from ._tile cimport CLOSE_FREELY, CLOSE_ONCE, FAILED, FINISHED, OPEN, tile_label
 from ._tokens cimport APART, CAN_LOSE, LOST, MASS, SINGLE, TOGETHER, entry_count
 
-from relpoly.exact.circuit import Output
+from relpoly.exact.lanes.circuit import Output
 
 cdef uint32_t ONE = 0  # the input row of the constant
 cdef uint32_t OUTPUTS = len(Output)

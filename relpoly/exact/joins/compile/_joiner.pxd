@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t, uint64_t
 
-from relpoly.model._arena cimport Arena
-from relpoly.model._duet cimport Duet
+from relpoly.runtime._arena cimport Arena
+from relpoly.runtime._duet cimport Duet
 
 from ._shard cimport Shard
 from ._tables cimport Table

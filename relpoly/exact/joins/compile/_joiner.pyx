@@ -10,10 +10,10 @@ from ._tables cimport sort_rows
 from ._tile cimport MAX_SLOTS, TILE, tile_join, tile_label, tile_unpack
 from ._tokens cimport expand, read_operand, widen
 
-from relpoly.model.budget import WAY_FORWARD
+from relpoly.runtime.budget import WAY_FORWARD
 from relpoly.model.errors import LimitExceeded
 
-cdef extern from "model/vector.h":
+cdef extern from "runtime/vector.h":
     void prefetch "VECTOR_PREFETCH"(const void* address) noexcept nogil
 
 

@@ -1,7 +1,7 @@
 from libc.stdint cimport uint32_t
 
 from relpoly.exact.joins.replay._sinks cimport Sink, Term
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 from ._tables cimport Table
 from ._tile cimport Index, Tile

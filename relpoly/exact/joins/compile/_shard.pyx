@@ -6,7 +6,7 @@ from ._tables cimport Entries, make_room, reserve
 from ._tile cimport TILE, index_tile
 from ._tokens cimport MOST_TERMS, entry_count
 
-from relpoly.model.budget import WAY_FORWARD
+from relpoly.runtime.budget import WAY_FORWARD
 from relpoly.model.errors import LimitExceeded
 
 cdef uint32_t UNPLACED = 0xFFFFFFFFU

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 from ._tile cimport BUCKET, Index, index_refill
 

@@ -14,7 +14,7 @@
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from relpoly.exact.joins.replay._sinks cimport Term
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 from ._tables cimport Entries, Table
 from ._tile cimport Layout, Side, Tile, tile_label

@@ -18,7 +18,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "model/vector.h"
+#include "runtime/vector.h"
 
 #define TILE 64         /* rows */
 #define MAX_SLOTS 126   /* of two boundaries together: every label fits a byte */

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....model._arena import Arena
 from ....model.network import Indices
-from ...circuit import ONE, Output, Question
+from ....runtime._arena import Arena
+from ...lanes.circuit import ONE, Output, Question
 from ..rules import Rule
 from ._planner import MAX_WIDTH, bare_nodes, find_program
 from .growth import growth

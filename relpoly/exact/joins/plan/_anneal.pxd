@@ -1,8 +1,9 @@
 from libc.stdint cimport uint64_t
 
-from relpoly.model._arena cimport Arena
+from relpoly.graphs._graph cimport Graph
+from relpoly.runtime._arena cimport Arena
 
-from ._trees cimport Graph, Tree
+from ._trees cimport Tree
 
 # Replaces a tree of the given `width`, at most WIDEST, by the cheapest one met in `sweeps`
 # passes of rotations that cool from `heat`. `rows[w]` estimates a table of width w.

@@ -8,8 +8,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
-from ._containers cimport draw
-from ._trees cimport WIDEST
+from relpoly.graphs._containers cimport draw
+from relpoly.graphs._graph cimport WIDEST
 
 cdef double NEW_ROW = 1.0       # what storing a row costs, in row pairs
 cdef double FLOOR = 0.05        # of the mean join: cheaper joins move freely

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ....model._arena import Arena
 from ....model.network import Indices
+from ....runtime._arena import Arena
 
 MAX_WIDTH: int
 GROWTH_SHAPE: tuple[int, int]

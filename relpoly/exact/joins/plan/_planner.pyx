@@ -10,10 +10,10 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 from ._anneal cimport anneal
-from ._containers cimport (
+from relpoly.graphs._containers cimport (
     Adjacency,
     add_edge,
     draw,
@@ -22,19 +22,19 @@ from ._containers cimport (
     init_adjacency,
     remove_node,
 )
-from ._orders cimport min_fill_order, sweep_order, tree_of_order
-from ._planarity cimport is_planar
+from relpoly.graphs._graph cimport WIDEST, Graph
+from relpoly.graphs._orders cimport min_fill_order, sweep_order
+from relpoly.graphs._planarity cimport is_planar
 from ._trees cimport (
     MARKINGS,
-    WIDEST,
     WIDTHS,
-    Graph,
     Growth,
     Survey,
     Tree,
     init_tree,
     join,
     survey,
+    tree_of_order,
     write_program,
 )
 

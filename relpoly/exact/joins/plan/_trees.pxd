@@ -1,18 +1,11 @@
-from relpoly.model._arena cimport Arena
+from relpoly.graphs._graph cimport Graph
+from relpoly.runtime._arena cimport Arena
 
 cdef enum:
     JOIN = -1           # in a program: join the two topmost tables
     DEPTH = 40          # a program's stack: the larger subtree goes first, so log2(leaves) + 1
-    WIDEST = 60         # the widest boundary that the engine takes
     WIDTHS = 512        # columns of a Growth table; wider boundaries read the last
     MARKINGS = 5        # its rows: 0, 1, 2, 3, or more terminals inside a piece
-
-
-cdef struct Graph:
-    int nodes
-    int leaves
-    const int* ends     # [2 * leaves]; every node is the end of some leaf
-    int pinned          # a node that never leaves the boundary, or -1
 
 
 cdef struct Tree:
@@ -56,4 +49,8 @@ cdef int write_program(Arena arena, const Tree* tree, int* program) except -1 no
 cdef int survey(
     Arena arena, const Graph* graph, const int* program, const Growth* growth,
     const unsigned char* terminal, int* interior_at, Survey* result
+) except -1 nogil
+# The tree that, for each node in turn, joins all pieces that hold it.
+cdef int tree_of_order(
+    Arena arena, const Graph* graph, const int* order, Tree* tree
 ) except -1 nogil

@@ -1,6 +1,11 @@
 """Join trees, their postfix programs, and the estimate of what a program costs."""
 
 from libc.math cimport pow
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport qsort
+
+from relpoly.graphs._containers cimport Adjacency, free_adjacency, live_links
+from relpoly.graphs._orders cimport load
 
 
 cdef struct Piece:      # an entry of the survey's stack
@@ -137,4 +142,50 @@ cdef int survey(
         interior_at[graph.pinned] = 2 * graph.leaves
     arena.give(unseen)
     arena.tick(50 * <long long>graph.leaves)
+    return 0
+
+
+cdef int ascending(const void* a, const void* b) noexcept nogil:
+    cdef uint64_t x = (<const uint64_t*>a)[0], y = (<const uint64_t*>b)[0]
+    return (x > y) - (x < y)
+
+
+cdef int tree_of_order(
+    Arena arena, const Graph* graph, const int* order, Tree* tree
+) except -1 nogil:
+    cdef int m = graph.leaves, pieces = 2 * m - 1, i, j, count, piece, whole
+    cdef Adjacency adjacency
+    cdef int* parent = <int*>arena.take((2 * <size_t>pieces + graph.nodes) * sizeof(int))
+    cdef int* size = parent + pieces
+    cdef int* near = size + pieces
+    cdef uint64_t* found = <uint64_t*>arena.take(graph.nodes * sizeof(uint64_t))
+
+    load(arena, graph, &adjacency)
+    for piece in range(pieces):
+        parent[piece], size[piece] = piece, 1
+    tree.joins = 0
+    for i in range(graph.nodes):
+        count = live_links(&adjacency, order[i], near)
+        for j in range(count):
+            piece = near[j] >> 1
+            while parent[piece] != piece:
+                parent[piece] = parent[parent[piece]]
+                piece = parent[piece]
+            found[j] = <uint64_t>size[piece] << 32 | <uint64_t>piece
+        qsort(found, count, sizeof(uint64_t), ascending)  # small pieces meet first
+        whole = <int>(found[0] & 0xFFFFFFFFU)
+        for j in range(1, count):
+            if found[j] != found[j - 1]:
+                piece = <int>(found[j] & 0xFFFFFFFFU)
+                parent[whole] = parent[piece] = join(tree, whole, piece)
+                size[parent[piece]] = size[whole] + size[piece]
+                whole = parent[piece]
+        arena.tick(100 * count)
+    whole = -1
+    for piece in range(m + tree.joins):  # one piece is left of each component
+        if parent[piece] == piece:
+            whole = join(tree, whole, piece)
+    arena.give(found)
+    arena.give(parent)
+    free_adjacency(arena, &adjacency)
     return 0

@@ -1,5 +1,5 @@
-from ....model._arena import Arena
-from ...circuit import Floats
+from ....runtime._arena import Arena
+from ...lanes.circuit import Floats
 from ._sinks import Record
 
 def expand(

@@ -4,11 +4,11 @@ Products are plain convolutions of terms of one sign, so a tiny coefficient keep
 accuracy, as it would not through evaluation points or an FFT.
 """
 
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 from ._sinks cimport INPUTS, Record, Step, Term
 
-cdef extern from "model/vector.h" nogil:
+cdef extern from "runtime/vector.h" nogil:
     unsigned flush_subnormals()
     void restore_subnormals(unsigned mode)
 

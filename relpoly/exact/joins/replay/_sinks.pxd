@@ -1,6 +1,6 @@
 from libc.stdint cimport uint32_t
 
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 cdef extern from "exact/joins/replay/term.h":
     ctypedef struct Term:

@@ -1,4 +1,4 @@
-from ....model._arena import Arena
+from ....runtime._arena import Arena
 
 class Sink:
     def __init__(self, arena: Arena) -> None: ...

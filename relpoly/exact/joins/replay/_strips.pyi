@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
-from ....model._arena import Arena
-from ...circuit import Floats, Residues
+from ....runtime._arena import Arena
+from ...lanes.circuit import Floats, Residues
 from ._sinks import Record, Sink
 
 class Stream(Sink):

@@ -4,7 +4,7 @@ cimport cython
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memset
 
-from relpoly.model._arena cimport Arena
+from relpoly.runtime._arena cimport Arena
 
 from ._sinks cimport INPUTS, Record, Sink, Step, Term
 

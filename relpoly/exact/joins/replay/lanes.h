@@ -9,7 +9,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "model/vector.h"
+#include "runtime/vector.h"
 #include "term.h"
 
 #define FLOAT_LANES 8

@@ -1,0 +1,218 @@
+"""The factoring method: R(G) = p R(G/e) + q R(G − e), depth first, with reductions.
+
+The search in ``relpoly._core`` only adds and multiplies the weights of an edge's two states. This
+module chooses those weights so that the result is the kind of answer asked for:
+
+- floats p and q give values, with no cancellation;
+- the numerators of rational p and q give the numerator of an exact value;
+- 1 and 2**b give the F coefficients side by side in one gmpy2 integer, b bits each, so that
+  GMP convolves and adds whole coefficient vectors in single calls.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import closing
+from functools import reduce
+from time import monotonic
+from typing import Any, Literal, get_args
+
+import gmpy2
+import numpy as np
+from gmpy2 import mpq, mpz
+
+from ..._core import factor
+from ...model.errors import InputError
+from ...model.measures import AllTerminal, ConnectedNodes, DisconnectedPairs, KTerminal, Query
+from ...model.network import Network
+from ...model.numbers import Probabilities
+from ...model.polynomial import Polynomial
+from ...runtime._arena import Arena
+from ...runtime.budget import HOPELESS_SECONDS, Budget
+from ._pieces import FloatPieces, IntegerPieces, Pieces
+from .piece_states import APART, JOINED, MARKED, SEPARATED_PAIR, transitions
+
+Pivot = Literal["auto", "satyanarayana-chang"]
+
+SERVES: dict[str, tuple[type, ...]] = {
+    "auto": (AllTerminal, KTerminal, DisconnectedPairs, ConnectedNodes),
+    "satyanarayana-chang": (AllTerminal, KTerminal),
+}
+"""The measures that each pivot rule serves."""
+
+_MOST_POINTS = 1024  # of a curve, in one search
+_MOST_ELEMENT_POINTS = 1 << 20
+_FORECAST_AFTER = 0.5  # seconds
+# The forecast is too high by a factor k with a probability of about 1/k at most.
+_SURELY_HOPELESS = 30 * HOPELESS_SECONDS
+
+
+def solve(
+    query: Query, p: Probabilities | None, budget: Budget, *, pivot: Pivot = "auto"
+) -> Polynomial | Sequence[Any]:
+    """The polynomial, or one value for each point of ``p``: a float, or an ``mpq`` if exact."""
+    search = _Search(query, budget, pivot)
+    if p is None:
+        return _polynomial(search)
+    return _rationals(search, p) if p.exact else _floats(search, p)
+
+
+def count_leaves(query: Query, budget: Budget, *, pivot: Pivot = "auto") -> int:
+    """How many minors the search solves by reductions alone, when any edge can work or fail."""
+    search = _Search(query, budget, pivot)
+    _floats(search, Probabilities(np.array([0.5])))
+    return search.leaves
+
+
+class _Search:
+    """A query as a connected graph for the kernel, which is searched once or several times."""
+
+    def __init__(self, query: Query, budget: Budget, pivot: Pivot) -> None:
+        if pivot not in SERVES:
+            raise InputError(f"pivot must be one of {get_args(Pivot)}, not {pivot!r}")
+        if query.kind not in SERVES[pivot]:
+            method = "factoring" if pivot == "auto" else pivot
+            names = ", ".join(kind.__name__ for kind in SERVES[pivot])
+            raise InputError(f"method {method!r} serves {names}, not {query.kind.__name__}")
+        self.query, self.budget, self.pivot = query, budget, pivot
+        self.leaves = 0
+        kind: type = query.kind
+        self.transitions = transitions(kind)
+        network = query.network
+        self.terminals = [] if query.terminals is None else query.terminals.tolist()
+        self.root = query.root
+        if query.kind in (KTerminal, DisconnectedPairs):  # the root is never reduced away
+            degrees = np.bincount(network.ends.ravel(), minlength=network.n)
+            choices = self.terminals or range(network.n)
+            self.root = max(choices, key=degrees.tolist().__getitem__)
+        self.root = max(self.root, 0)
+
+        component = _components(network)
+        home = component[self.root]
+        others = sorted(set(component) - {home})
+        required = range(network.n) if query.kind is AllTerminal else self.terminals
+        self.is_zero = any(component[v] != home for v in required)
+        # Edges that always fail tie the other components to the root.
+        ties = np.array([(self.root, v) for v in others], dtype=np.int32).reshape(-1, 2)
+        self.ends = np.concatenate((network.ends, ties))
+
+        self.marks = {DisconnectedPairs: 2, ConnectedNodes: 1}.get(query.kind, 0)
+        """The degree of the index in the node weights."""
+        self.weights: list[Any] = (query.weights or [1] * network.n) if self.marks else []
+        if query.kind is ConnectedNodes:
+            self.weights = [w * (c == home) for w, c in zip(self.weights, component, strict=True)]
+
+    def whole_weights(self) -> tuple[list[Any], Any]:
+        """The node weights scaled to integers, and the factor that this puts on the index."""
+        scale = reduce(gmpy2.lcm, {w.denominator for w in self.weights}, mpz(1))
+        return [mpz(w * scale) for w in self.weights], scale**self.marks
+
+    def begin(self, runs: int) -> None:
+        self.budget.progress.start("factoring", runs)
+        self._runs, self._finished, self._shown, self._began = runs, 0, 0.0, monotonic()
+
+    def run(self, pieces: Pieces, chances: list[tuple[Any, Any]], weights: list[Any]) -> Any:
+        """The index, from the weights (works, fails) of each edge, or of all edges alike."""
+        if self.is_zero:
+            return 0
+        self.budget.check()
+        kind, n, m = self.query.kind, self.query.network.n, self.query.network.m
+        edges = np.full(len(self.ends), pieces.load({APART: 1}), dtype=np.int32)
+        edges[:m] = [pieces.load({JOINED: works, APART: fails}) for works, fails in chances]
+        nodes = np.full(n, pieces.load({JOINED: 1}), dtype=np.int32)
+        nodes[self.terminals] = pieces.load({MARKED: 1})
+        if weights:
+            by_weight = {w: pieces.load({JOINED: 1, MARKED: w}) for w in set(weights)}
+            nodes[:] = [by_weight[w] for w in weights]
+        piece, self.leaves = factor(
+            pieces,
+            nodes,
+            self.ends,
+            edges,
+            self.root,
+            all_terminal=kind is AllTerminal,
+            k_terminal=kind is KTerminal,
+            satyanarayana_chang=self.pivot == "satyanarayana-chang",
+            report=self._report,
+        )
+        self._finished += 1
+        self._report(0.0)
+        state = {AllTerminal: JOINED, DisconnectedPairs: SEPARATED_PAIR}.get(kind, MARKED)
+        return pieces.weight(piece, state)
+
+    def run_exactly(self, chances: list[tuple[Any, Any]], weights: list[Any]) -> Any:
+        with (
+            Arena(self.budget, "factoring") as arena,
+            closing(IntegerPieces(arena, self.transitions)) as pieces,
+        ):
+            return mpz(self.run(pieces, chances, weights))
+
+    def _report(self, share: float) -> None:
+        done = self._finished + share
+        if done > self._shown:
+            self.budget.progress.advance(done - self._shown)
+            self._shown = done
+        elapsed = monotonic() - self._began
+        forecast = elapsed * self._runs / max(done, 1e-290)
+        if elapsed > _FORECAST_AFTER and forecast > _SURELY_HOPELESS:
+            self.budget.expect(forecast, "factoring")
+
+
+def _components(network: Network) -> list[int]:
+    """One node of each node's component. Importing SciPy would dwarf a small search."""
+    leader = list(range(network.n))
+
+    def find(v: int) -> int:
+        while leader[v] != v:
+            leader[v] = leader[leader[v]]
+            v = leader[v]
+        return v
+
+    for u, v in network.ends.tolist():
+        leader[find(u)] = find(v)
+    return [find(v) for v in range(network.n)]
+
+
+def _polynomial(search: _Search) -> Polynomial:
+    n, m = search.query.network.n, search.query.network.m
+    weights, scale = search.whole_weights()
+    # F_i is at most C(m, i) times the largest value of the index. For ATR it is known to be
+    # zero once too few edges are left for a spanning tree.
+    last = max(m - n + 1, 0) if search.query.kind is AllTerminal else m
+    bits = (gmpy2.comb(m, min(last, m // 2)) * max(sum(weights), 1) ** search.marks).bit_length()
+    if search.marks:  # these polynomials are dense, so their size is known
+        search.budget.require(bits * (m + 1) / 8, "the polynomial")
+    search.begin(1)
+    coefficients = gmpy2.unpack(search.run_exactly([(1, mpz(1) << bits)], weights), bits)
+    if scale != 1:
+        coefficients = [mpq(c, scale) for c in coefficients]
+    return Polynomial(coefficients + [0] * (m + 1 - len(coefficients)), form="F")
+
+
+def _rationals(search: _Search, p: Probabilities) -> list[Any]:
+    weights, scale = search.whole_weights()
+    repeats = 1 if p.per_element else search.query.network.m
+    search.begin(p.points)
+    results = []
+    for values in [p.values] if p.per_element else p.values[:, None]:
+        chances = [(x.numerator, x.denominator - x.numerator) for x in values]
+        numerator = search.run_exactly(chances, weights)
+        denominator = math.prod(x.denominator for x in values) ** repeats
+        results.append(mpq(numerator, denominator * scale))
+    return results
+
+
+def _floats(search: _Search, p: Probabilities) -> list[float]:
+    weights = [float(w) for w in search.weights]
+    elements = search.query.network.n + search.query.network.m
+    step = min(max(_MOST_ELEMENT_POINTS // elements, 8), _MOST_POINTS)
+    results = np.empty(p.points)
+    search.begin(math.ceil(p.points / step))
+    for start in range(0, p.points, step):
+        part = slice(start, start + step)
+        chances = [(x, 1 - x) for x in (p.values.tolist() if p.per_element else [p.values[part]])]
+        with Arena(search.budget, "factoring") as arena:
+            pieces = FloatPieces(arena, search.transitions, len(results[part]))
+            results[part] = search.run(pieces, chances, weights)
+    if not search.marks:  # rounding may carry a probability just past 1
+        results = np.minimum(results, 1.0)
+    return list(results.tolist())

@@ -1,0 +1,1 @@
+"""Circuits over floats and residues: their lanes, interpolation and scheduling."""

@@ -1,0 +1,115 @@
+"""Cuts the lanes of a computation into batches, and runs them within the limits."""
+
+import json
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.errors import LimitExceeded
+from ...runtime.batches import run_batches
+from ...runtime.budget import Budget
+from .circuit import Circuit, Question
+
+_BATCH_SECONDS = 0.01
+_BATCH_BYTES = 1 << 22  # of inputs, roughly
+_THREAD_SECONDS = 0.005  # below this, starting threads costs more than it saves
+_ESTIMATE_SLACK = 1.5  # an estimate of memory can be this many times too high
+
+
+class Lanes(Protocol):
+    """Numbered lanes of one circuit. It pickles."""
+
+    count: int
+    exact: bool
+    rows: int
+    """Of the inputs."""
+
+    def evaluate(self, circuit: Circuit, start: int, stop: int, budget: Budget) -> NDArray[Any]:
+        """Shape (outputs, stop - start)."""
+        ...
+
+    def describe(self) -> bytes:
+        """Bytes that determine the inputs of every lane. To change them orphans checkpoints."""
+        ...
+
+
+def strips(lanes: int, exact: bool) -> tuple[int, ...]:
+    """The numbers of lanes that are worth evaluating together, best first."""
+    if not exact:
+        return min(lanes, 8), 1
+    # The widest strips must still be enough to keep threads evenly busy.
+    return (64, 32, 16, 8) if lanes >= 6 * 64 else (min(lanes, 32), min(lanes, 16), min(lanes, 8))
+
+
+def total_seconds(circuit: Circuit, lanes: int, exact: bool) -> float:
+    """A rough time for all lanes on one core."""
+    strip = strips(lanes, exact)[0]
+    return circuit.seconds(strip, exact) * -(-lanes // strip)
+
+
+def refuse_if_hopeless(seconds: float, memory: float, what: str, budget: Budget) -> None:
+    """Raise ``LimitExceeded`` now if estimates of one core's time and of memory are far out."""
+    if seconds > 0.1:  # shorter work meets its limits soon enough
+        if not budget.fits(memory / _ESTIMATE_SLACK):
+            budget.require(memory, what)
+        budget.expect_batches(seconds, what)
+
+
+class _Job:
+    def __init__(self, question: Question, circuit: Circuit, lanes: Lanes, width: int) -> None:
+        self.question, self.circuit, self.lanes, self.width = question, circuit, lanes, width
+
+    def lanes_of(self, batch: int) -> range:
+        return range(self.lanes.count)[batch * self.width : (batch + 1) * self.width]
+
+    def __call__(self, batch: int, budget: Budget) -> NDArray[Any]:
+        lanes = self.lanes_of(batch)
+        return self.lanes.evaluate(self.circuit, lanes.start, lanes.stop, budget)
+
+    def identity(self) -> bytes:
+        """Part of the checkpoint format. Neither the circuit nor the width decides a lane.
+
+        Fields at their defaults are left out, so that `Question` can gain more.
+        """
+        fields = {name: np.asarray(x).tolist() for name, x in self.question._asdict().items()}
+        defaults = Question._field_defaults
+        given = {name: x for name, x in fields.items() if x != defaults.get(name, ...)}
+        return (
+            json.dumps([self.lanes.count, given], sort_keys=True).encode() + self.lanes.describe()
+        )
+
+
+def run_lanes(question: Question, circuit: Circuit, lanes: Lanes, budget: Budget) -> NDArray[Any]:
+    """The outputs of every lane, in shape (outputs, lanes)."""
+    seconds = total_seconds(circuit, lanes.count, lanes.exact)
+    if seconds < _THREAD_SECONDS and lanes.count <= 32 and not budget.limits:
+        return lanes.evaluate(circuit, 0, lanes.count, budget)
+    options = strips(lanes.count, lanes.exact)
+    strip = next((s for s in options if budget.fits(circuit.memory(s, lanes.exact))), options[-1])
+    threads = min(budget.workers, -(-lanes.count // strip)) if seconds > _THREAD_SECONDS else 1
+    while threads > 1 and not budget.fits(threads * circuit.memory(strip, lanes.exact)):
+        threads -= 1
+    try:
+        return _run(question, circuit, lanes, strip, threads, budget)
+    except (LimitExceeded, MemoryError):
+        budget.check()  # so memory ran out, and its estimate was too low
+        if threads == 1 and strip == options[-1]:
+            raise
+    budget.drop_kept()
+    return _run(question, circuit, lanes, options[-1], 1, budget)
+
+
+def _run(
+    question: Question, circuit: Circuit, lanes: Lanes, strip: int, threads: int, budget: Budget
+) -> NDArray[Any]:
+    together = min(
+        _BATCH_SECONDS / circuit.seconds(strip, lanes.exact),
+        _BATCH_BYTES / (8 * lanes.rows * strip),
+    )
+    width = strip * max(1, int(together))
+    results: list[NDArray[Any]] = []
+    job = _Job(question, circuit, lanes, width)
+    count = -(-lanes.count // width)
+    run_batches(job, count, budget, results.append, threads=threads, stage="evaluating")
+    return np.concatenate(results, axis=1)

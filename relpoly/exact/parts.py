@@ -1,0 +1,73 @@
+"""Splits a problem at its cut nodes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..graphs.blocks import Blocks, blocks_of, members
+from ..model.network import Indices
+from ..model.numbers import Probabilities
+from ..model.problem import Problem
+from ..runtime.budget import Budget
+
+_BUNDLE = 96  # edges: smaller blocks go together, since each problem has a fixed cost
+_SMALL = 24  # edges: a block with fewer is never worth a method of its own
+
+
+def independent_parts(problem: Problem, budget: Budget) -> list[Problem]:
+    """Problems whose terminals are all connected exactly when those of ``problem`` are.
+
+    Loops, and blocks that lie between no two terminals, are left out.
+    """
+    n, terminals = problem.n, problem.terminals
+    blocks = blocks_of(n, problem.ends, 0 if terminals is None else int(terminals[0]), budget)
+    needed = np.ones(n, dtype=bool) if terminals is None else _gateways(blocks, terminals)
+    if np.count_nonzero(needed & (blocks.of_node < 0)) > 1:  # in several components
+        return [_part(problem, 2, np.empty((0, 2), dtype=np.int32), np.empty(0, np.intp), None)]
+    relevant = np.zeros(len(blocks.top) + 1, dtype=bool)
+    relevant[blocks.of_node[needed]] = True
+    bundle, count = _bundles(blocks, relevant[:-1])
+    parts = []
+    number = np.zeros(n, dtype=np.int32)
+    edge_lists = members(bundle[blocks.of_edge], count)
+    for edges, nodes in zip(edge_lists, members(bundle[blocks.of_node], count), strict=True):
+        # The blocks of a bundle hang from one node, number 0, that stands for all their tops.
+        number[nodes] = np.arange(1, len(nodes) + 1)
+        ends = problem.ends[edges]
+        ends = np.where(ends == blocks.top[blocks.of_edge[edges], None], 0, number[ends])
+        inside = np.flatnonzero(np.append(True, needed[nodes])).astype(np.int32)
+        parts.append(_part(problem, len(nodes) + 1, ends, edges, inside))
+    return parts or [_part(problem, 1, problem.ends[:0], np.empty(0, np.intp), None)]
+
+
+def _part(
+    problem: Problem, n: int, ends: Indices, edges: NDArray[np.intp], terminals: Indices | None
+) -> Problem:
+    p = problem.p
+    if p is not None and p.per_element:
+        p = Probabilities(p.values[edges], True, p.shape, p.rational)
+    if terminals is not None and len(terminals) == n:
+        terminals = None
+    return problem._replace(n=n, ends=ends, terminals=terminals, p=p)
+
+
+def _gateways(blocks: Blocks, terminals: Indices) -> NDArray[np.bool_]:
+    """The terminals, and the cut nodes between them and the first node of their component."""
+    needed = np.zeros(len(blocks.of_node), dtype=bool)
+    above = np.append(blocks.top, -1)[blocks.of_node].tolist()
+    for v in terminals.tolist():
+        while v >= 0 and not needed[v]:
+            needed[v], v = True, above[v]
+    return needed
+
+
+def _bundles(blocks: Blocks, relevant: NDArray[np.bool_]) -> tuple[NDArray[np.intp], int]:
+    """The bundle of each block, or -1, with a last entry of -1; and the number of bundles."""
+    edges = blocks.edge_counts()
+    alone = relevant & (edges >= _SMALL)
+    # A bridge adds nothing to the degree of a polynomial, so it counts for a sixteenth.
+    filled = np.cumsum(np.where(edges > 1, 16 * edges, 1) * (relevant & ~alone)) // (16 * _BUNDLE)
+    labels = np.where(alone, -1 - np.arange(len(edges)), filled)
+    distinct, numbers = np.unique(labels[relevant], return_inverse=True)
+    bundle = np.full(len(edges) + 1, -1)
+    bundle[:-1][relevant] = numbers
+    return bundle, len(distinct)

@@ -1,0 +1,1 @@
+"""Algorithms on the shape of a graph, which know nothing of reliability."""

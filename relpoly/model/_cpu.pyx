@@ -1,8 +1,0 @@
-"""Asks the processor which vector instructions it has."""
-
-cdef extern from "model/vector.h":
-    int vector_supported()
-
-
-def supported_level():
-    return vector_supported()

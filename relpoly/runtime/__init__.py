@@ -1,0 +1,1 @@
+"""Limits, memory, threads, progress, executors, checkpoints and vector dispatch."""
