@@ -33,6 +33,7 @@ from .inexact.enclosure import Enclosure as Enclosure
 from .inexact.enclosure import enclose as enclose
 from .inexact.montecarlo import Estimate as Estimate
 from .inexact.montecarlo import estimate as estimate
+from .io.pandapower import from_pandapower as from_pandapower
 from .io.reader import read_graph as read_graph
 from .model.errors import InputError as InputError
 from .model.errors import LimitExceeded as LimitExceeded

@@ -108,13 +108,17 @@ LIMITS = {
 
 READING = {
     "format": _flag(
-        "--format", "NAME", "edgelist, gml, graphml, json, graph6, sparse6, mtx, epanet or matpower"
+        "--format",
+        "NAME",
+        "edgelist, xlsx, gml, graphml, json, graph6, sparse6, mtx, pajek, dimacs, sndlib, tntp, "
+        "epanet or matpower",
     ),
     "encoding": _flag("--encoding", "NAME", "such as cp1252"),
     "delimiter": _flag("--delimiter", "CHAR", "a character, tab or space", type=values.delimiter),
     "decimal": _flag("--decimal", "MARK", "the decimal mark, '.' or ','", choices=(".", ",")),
     "header": _flag("--header", None, "a row names the columns", action=BooleanOptionalAction),
     "columns": _flag("--columns", "A,B,...", "a name for each column", type=values.columns),
+    "sheet": _flag("--sheet", "NAME", "the sheet of a workbook"),
     "probability": _flag("--probability", "NAME", "the column or attribute to call p"),
     "no_probability": _flag(
         "--no-probability",
@@ -128,6 +132,10 @@ READING = {
     "entries": _flag("--entries", "KIND", "Matrix Market: multiplicity, probability or weight"),
     "inactive": _flag(
         "--inactive", None, "closed pipes, out-of-service branches", choices=("keep", "drop")
+    ),
+    "tanks": _switch("--tanks", "EPANET: count tanks among the sources"),
+    "mirrored": _flag(
+        "--mirrored", None, "links that are listed in both directions", choices=("merge", "keep")
     ),
     "ignore_direction": _switch("--ignore-direction", "read each arc as an edge of its own"),
 }

@@ -2,16 +2,20 @@
 
 import re
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 
-_READING = "encoding|delimiter|decimal|header|columns|probability|names|entries|inactive"
-_WORDING = (
+_READING = (
+    "encoding|delimiter|decimal|header|columns|sheet|probability|names|entries|inactive|mirrored"
+)
+_WORDING: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\brelpoly\.(enclose|estimate|bounds|plan)\b", r"'relpoly \1'"),
     (r"\bprobability=('.*?'), but the edges", r"there is no column or attribute \1; the edges"),
     (r"\bneeds p\b", "needs -p"),
-    (r"\b(ignore_direction|header)=True\b", r"--\1"),
+    (r"\bdirected=True to keep directions, or ", ""),
+    (r"\b(ignore_direction|header|tanks)=True\b", r"--\1"),
     (r"\b(header|probability)=False\b", r"--no-\1"),
-    (r"\bcolumns=\['source', 'target', 'length'\]", "--columns source,target,length"),
+    (r"\bcolumns=\[([\w', ]+)\]", lambda found: "--columns " + re.sub("[' ]", "", found[1])),
     (rf"(?<![\w'/-])({_READING})=(?=['\"])", r"--\1 "),
     (rf"(?<![\w'/-])({_READING})=(?![\w=])", r"--\1"),
     (r"--ignore_direction\b", "--ignore-direction"),

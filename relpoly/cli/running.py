@@ -26,7 +26,8 @@ def run(args: Namespace) -> None:
         except RelpolyError as error:
             raise type(error)(f"{source.name}: {error}") if source.code else error from None
         for note in source.notes:  # only now, so that an error is the one line
-            tell("note", f"{source.name}: {note}")
+            # Of all the readings, only that of mirrored links is more often wrong than right.
+            tell("warning" if "mirrored=" in note else "note", f"{source.name}: {note}")
         try:
             write(report, source, args, position == 0)
         finally:  # even if the reader of the output has had enough

@@ -4,7 +4,6 @@ import io
 import os
 import re
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Hashable, Iterator
 from contextlib import AbstractContextManager, nullcontext
@@ -14,11 +13,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..io.graph6 import is_graph6, iter_graph6
-from ..io.limits import MAX_BYTES
+from ..io.limits import MAX_BYTES, shown
 from ..io.options import Options
-from ..io.reader import find_node, read_bytes
+from ..io.reader import find_node, load
+from ..io.text import read_all
+from ..io.values import names_failure, names_success
 from ..model.errors import InputError, LimitExceeded
 from ..model.network import Network
+from .flags import READING
+from .messages import tell
 
 _TOPOHUB = "topohub:"
 _GRAPH6 = ("graph6", "sparse6", "g6", "s6")
@@ -31,6 +34,8 @@ class Source(NamedTuple):
     """Where it came from, for messages."""
     code: str | None = None
     """Its line, if it is from a stream."""
+    probability: str | None = None
+    """The column or attribute that the reader turned into ``"p"``."""
 
     @property
     def counts(self) -> dict[str, int]:
@@ -40,7 +45,7 @@ class Source(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        return [] if self.code else list(self.graph.graph.get("notes", []))
+        return [] if self.code else [*self.graph.graph.get("notes", []), *_islands(self.graph)]
 
     def node(self, text: str) -> Hashable:
         if not isinstance(self.graph, Network):
@@ -62,9 +67,24 @@ class Source(NamedTuple):
         return found
 
 
+def _islands(G: Any) -> list[str]:
+    """A note on a disconnected graph, whose cause is often a slip in the file."""
+    import networkx as nx
+
+    find = nx.weakly_connected_components if G.is_directed() else nx.connected_components
+    components = list(find(G))
+    if len(components) == 1:
+        return []
+    smallest = min(components, key=len)
+    return [
+        f"the graph has {len(components):,} components; the smallest has {len(smallest):,} of its "
+        f"{len(G):,} nodes: {shown([v for v in G if v in smallest])}"
+    ]
+
+
 def sources(args: Namespace) -> Iterator[Source]:
     """One graph, or each graph of a stream as it arrives."""
-    options = {name: getattr(args, name) for name in Options.__optional_keys__}
+    options = {name: getattr(args, name) for name in Options.__optional_keys__ & READING.keys()}
     column = args.p or args.q
     if isinstance(column, str) and "node-reliability" not in (args.command, args.measure):
         # The reader then takes percentages and any letter case, and names the line of a fault.
@@ -73,10 +93,31 @@ def sources(args: Namespace) -> Iterator[Source]:
                 raise InputError(f"{column!r} and --probability name different columns")
             options["probability"] = column
         args.p, args.q = args.p and "p", args.q and "p"
+        return _checked(read(args.file, args.format, options), failing=bool(args.q))
     return read(args.file, args.format, options)
 
 
-def read(file: str, format: str | None, options: dict[str, Any]) -> Iterator[Source]:
+def _checked(found: Iterator[Source], failing: bool) -> Iterator[Source]:
+    """Refuse a column whose name says that it holds the complement of what the flag takes."""
+    for source in found:
+        name = source.probability or ""
+        if failing and names_success(name):
+            raise InputError(
+                f"the column {name!r} holds p, the probability that a link works, and not q. "
+                "Give -q a column of failure probabilities, or give this one to -p of 'relpoly atr'"
+            )
+        if not failing and names_failure(name):
+            raise InputError(
+                f"the column {name!r} holds q, the probability that a link fails, and not p. "
+                "Give it to -q of 'relpoly unreliability'"
+            )
+        if name.lower() == ("p" if failing else "q"):
+            meaning = "fails" if failing else "works"
+            tell("warning", f"the column {name!r} is read as the probability that a link {meaning}")
+        yield source
+
+
+def read(file: str, format: str | None, options: Any) -> Iterator[Source]:
     piped = file == "-"
     name = "standard input" if piped else file
     try:
@@ -88,13 +129,11 @@ def read(file: str, format: str | None, options: dict[str, Any]) -> Iterator[Sou
             if _is_stream(first, rest, piped, format):
                 yield from _streamed(stream, first, name, options)
                 return
-            data = first + stream.read(MAX_BYTES + 1 - len(first))
+            data, _ = read_all(stream, first)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UnicodeWarning)  # the graph's notes say the same
-        graph = read_bytes(data, name=name, format=format, **options)
-    yield Source(graph, name)
+    reading = load(data, name, format, options)  # its doubts are among the graph's notes
+    yield Source(reading.graph, name, probability=reading.probability)
 
 
 def _opened(file: str) -> AbstractContextManager[io.BufferedReader]:

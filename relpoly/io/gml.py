@@ -29,19 +29,25 @@ def parse(text: str, draft: Draft) -> None:
         raise broken(graphs[1][0], "a second graph starts here; a file must hold one")
     if not graphs or not isinstance(graphs[0][2], list):
         raise InputError("the file has no 'graph [ ... ]'")
-    rest = []
+    rest, groups = [], []
+    directed = False
+    for line, key, value in graphs[0][2]:
+        if key.lower() == "directed" and value not in (0, "0", "false"):
+            directed = True
+            draft.directed(line)
     for line, key, value in graphs[0][2]:
         kind = key.lower()
         if kind in ("node", "edge"):
             if not isinstance(value, list):
                 raise broken(line, f"'[' must follow {key!r}")
             _check_record(value)
-            draft.add_record(line, kind, _attributes(value))
-        elif kind == "directed":
-            if value not in (0, "0", "false"):
-                draft.directed(line)
-        elif kind != "multigraph":
+            record = _attributes(value)
+            draft.add_record(line, kind, record, directed)
+            if kind == "node" and record.get("isGroup") == 1:  # as yEd marks it
+                groups.append(next(reversed(draft.nodes)))
+        elif kind not in ("directed", "multigraph"):
             rest.append((line, key, value))
+    draft.drop_groups(groups)
     draft.attributes = _attributes(rest)
     draft.label = "label"
 

@@ -3,25 +3,23 @@
 Edges are collected here: NetworkX merges those that share an id or a key, and skips nested graphs.
 """
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element
 
 from ..model.errors import InputError
 from .draft import Draft
-from .limits import broken, check_declared, check_depth, shown
+from .limits import broken, check_declared, shown
+from .xmltree import xml_tree
 
 _NS = "{http://graphml.graphdrawing.org/xmlns}"
-_CUSTOM_ENTITY = re.compile(r"&(?!#|(?:amp|lt|gt|quot|apos);)[\w.:-]++;")
 
 
 def parse(text: str, draft: Draft) -> None:
     from networkx.readwrite.graphml import GraphMLReader
 
-    root, lines = _tree(text)
+    root, lines = xml_tree(text, "graphdrawing.org", _NS)
     graphs = root.findall(f"{_NS}graph")
     if len(graphs) > 1:
         raise broken(lines[graphs[1]], "a second graph starts here; a file must hold one")
@@ -33,7 +31,8 @@ def parse(text: str, draft: Draft) -> None:
     keys: dict[str, Any] = {}
     defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
     for element in root.findall(f"{_NS}key"):
-        element.attrib.setdefault("attr.type", "string")
+        if element.get("attr.type") not in reader.python_type:  # such as graph-tool's vectors
+            element.set("attr.type", "string")
         element.attrib.setdefault("attr.name", element.get("id", ""))
         holder = Element("graphml")
         holder.append(element)
@@ -48,23 +47,39 @@ def parse(text: str, draft: Draft) -> None:
 
     def data(element: Element) -> dict[str, Any]:
         with _on_line(lines[element]):
+            for item in element.findall(f"{_NS}data"):
+                is_float = keys.get(item.get("key", ""), {}).get("type") is float
+                if is_float and "0x" in (item.text or ""):  # graph-tool writes floats in hex
+                    item.text = repr(float.fromhex(item.text or ""))
             return dict(reader.decode_data_elements(keys, element))
 
     draft.attributes = data(graphs[0])
+    groups, holders = [], []
     for graph in graphs[0].iter(f"{_NS}graph"):
         default = "true" if graph.get("edgedefault") == "directed" else "false"
         for element in graph:
             kind = element.tag.removeprefix(_NS)
             if kind not in defaults:
                 continue
-            if kind == "edge" and element.get("directed", default) in ("true", "1"):
+            one_way = kind == "edge" and element.get("directed", default) in ("true", "1")
+            if one_way:
                 draft.directed(lines[element], "the edge is directed")
             record = defaults[kind] | data(element)
             for name in ("id",) if kind == "node" else ("source", "target"):
                 record[name] = element.get(name)
             if kind == "edge" and "id" in element.attrib:
                 record.setdefault("id", element.get("id"))
-            draft.add_record(lines[element], kind, record)
+            draft.add_record(lines[element], kind, record, one_way)
+            if kind == "node" and "yfiles.foldertype" in element.attrib:  # as yEd marks a group
+                groups.append(next(reversed(draft.nodes)))
+            elif kind == "node" and element.find(f"{_NS}graph") is not None:
+                holders.append(next(reversed(draft.nodes)))
+    draft.drop_groups(groups)
+    if holders:
+        draft.doubt(
+            f"the nodes {shown(holders)} hold graphs. Each is read as a node of its own, which is "
+            "not joined to its members"
+        )
 
 
 @contextmanager
@@ -76,45 +91,3 @@ def _on_line(line: int) -> Iterator[None]:
     except (NetworkXError, ValueError, KeyError, TypeError, AttributeError) as error:
         cause = f"a key or a value does not fit its declaration: {shown(str(error))}"
         raise broken(line, cause) from None
-
-
-def _tree(text: str) -> tuple[Element, dict[Element, int]]:
-    """The document, and the line of each element."""
-    body = text.lstrip()
-    skipped = text.count("\n", 0, len(text) - len(body))
-    parser = expat.ParserCreate("utf-8", "}")
-    builder = TreeBuilder()
-    lines: dict[Element, int] = {}
-    open_tags: list[str] = []
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        space, _, local = name.rpartition("}")
-        # Files in the wild omit the namespace, or give an older one.
-        tag = _NS + local if not space or "graphdrawing.org" in space else "{" + name
-        open_tags.append(tag)
-        check_depth(len(open_tags), parser.CurrentLineNumber + skipped)
-        lines[builder.start(tag, attributes)] = parser.CurrentLineNumber + skipped
-
-    def end(_: str) -> None:
-        element = builder.end(open_tags.pop())
-        if element.text:
-            element.text = element.text.strip() or None
-
-    def refuse_entities(name: str, system: str | None, public: str | None, subset: bool) -> None:
-        # Under an outside DTD, which is never fetched, Expat would skip an entity in silence.
-        if subset or _CUSTOM_ENTITY.search(body):
-            raise broken(
-                parser.CurrentLineNumber + skipped,
-                "the DOCTYPE brings declarations, and XML entities are not expanded",
-            )
-
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler = builder.data
-    parser.StartDoctypeDeclHandler = refuse_entities
-    try:
-        parser.Parse(body.encode(), True)
-    except expat.ExpatError as error:
-        cause = f"the XML is broken: {expat.ErrorString(error.code)}"
-        raise broken(error.lineno + skipped, cause) from None
-    return builder.close(), lines

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 from .limits import broken, shown
 from .table import Row, Table, split_comment
@@ -11,10 +12,11 @@ _ENDS = [
     *[("source", "target"), ("source", "destination"), ("source", "dest"), ("source", "sink")],
     *[("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("from", "to")],
     *[("start", "end"), ("origin", "destination"), ("tail", "head"), ("u", "v"), ("i", "j")],
-    *[("fbus", "tbus"), ("upstream", "downstream")],
+    *[("fbus", "tbus"), ("upstream", "downstream"), ("fr", "to"), ("initial", "final")],
+    *[("init", "term"), ("aend", "zend"), ("aend", "bend"), ("sending", "receiving")],
 ]
 _NODE = "node|vertex|bus|site|endpoint|end|junction|station|city|router"
-_NUMBERED_END = re.compile(f"(?:{_NODE})(?:([1aui])|([2bvj]))")
+_NUMBERED_END = re.compile(f"(?:{_NODE})(?:([1aui])|([2bvj])|(0))")
 _FILLER = re.compile(f"^(?:{_NODE})(?=.)|(?<=.)(?:node|vertex|bus|site)?(?:id|name)?$")
 _TITLE_ROWS = 20
 _CHOOSE = "Pass header=True or header=False"
@@ -29,23 +31,30 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
             place.setdefault(numbered.lastindex, column)
         place.setdefault(name, column)
         place.setdefault(_FILLER.sub("", name), column)
-    for first, second in (*_ENDS, (1, 2)):
+    # The numbers are groups of _NUMBERED_END: bus0 and bus1 come before bus1 and bus2.
+    for first, second in (*_ENDS, (3, 1), (1, 2)):
         if first in place and second in place:
             return place[first], place[second]
     return None
 
 
-def split_header(table: Table, header: bool | None) -> tuple[list[Row], Row | None, list[Row]]:
+def split_header(
+    table: Table, header: bool | None, columns: Sequence[str] | None
+) -> tuple[list[Row], Row | None, list[Row]]:
     """The rows of the title, the header if there is one, and the rows of data."""
     rows = table.rows
     if header is False:
         return [], None, rows
-    at = _header_position(rows, bool(header))
+    given = [name.strip().casefold() for name in columns or ()]
+    ends = end_columns(given) or (0, 1)
+    at = _header_position(rows, bool(header), ends)
+    if at is None and [cell.casefold() for cell in rows[0].cells] == given:
+        at = None if _recurring(rows, 0, ends) else 0
     if at is None:
         return [], _commented_header(table), rows
     title, head, body = rows[:at], rows[at], rows[at + 1 :]
     if title and header is None:
-        ends = end_columns(head.cells) or (0, 1)
+        ends = end_columns(head.cells) or ends
         nodes = {cell for row in body for i in ends for cell in row.cells[i : i + 1]}
         for row in title:
             pair = [cell for i in ends for cell in row.cells[i : i + 1]]
@@ -58,7 +67,7 @@ def split_header(table: Table, header: bool | None) -> tuple[list[Row], Row | No
     return title, head, body
 
 
-def _header_position(rows: list[Row], certain: bool) -> int | None:
+def _header_position(rows: list[Row], certain: bool, expected: tuple[int, int]) -> int | None:
     widths = Counter(len(row.cells) for row in rows[:1000] if len(row.cells) > 1)
     if not widths:
         return None
@@ -72,7 +81,9 @@ def _header_position(rows: list[Row], certain: bool) -> int | None:
             break
     # Otherwise the header, if there is one, is the first row as wide as the table.
     at = next(i for i, row in enumerate(rows) if len(row.cells) == width)
-    return at if at < _TITLE_ROWS and (certain or _is_other_header(rows, at)) else None
+    if at and width < len(rows[at - 1].cells) <= rows[at].width:  # the last columns are empty
+        at -= 1
+    return at if at < _TITLE_ROWS and (certain or _is_other_header(rows, at, expected)) else None
 
 
 def _has_header(rows: list[Row]) -> bool:
@@ -95,12 +106,13 @@ def _recurring(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
 
 
 def _is_named_header(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
-    line, cells, _ = rows[at]
+    line, cells, *_ = rows[at]
     rest = [i for i in range(len(cells)) if i not in ends]
     if any(_text_over_numbers(rows, at, i) for i in rest):
         return True
-    if any(number(cells[i]) is not None for i in rest):
-        return False
+    if any(number(cells[i]) is not None for i in rest):  # an edge, unless years name columns
+        years = all(re.fullmatch(r"\D*|(?:19|20)\d\d", cells[i]) for i in rest)
+        return years and cells[ends[0]][1:].isalpha() and not _recurring(rows, at, ends)
     if not _recurring(rows, at, ends):
         return True
     if at or len(cells[ends[0]]) == 1 or _NUMBERED_END.fullmatch(bare_name(cells[ends[0]])):
@@ -108,16 +120,21 @@ def _is_named_header(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
     raise broken(line, f"{shown(cells)} looks like a header, but names a node too. {_CHOOSE}")
 
 
-def _is_other_header(rows: list[Row], at: int) -> bool:
-    line, cells, _ = rows[at]
+def _is_other_header(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
+    line, cells, *_ = rows[at]
     if any(number(cell) is not None for cell in cells) or at + 1 == len(rows):
         return False
-    if _recurring(rows, at, (0, 1)):
+    if max(ends) >= len(cells) or _recurring(rows, at, ends):
         return False
     if any(_text_over_numbers(rows, at, i) for i in range(len(cells))):
         return True
     # An edge that touches no other, or a header in words that are not known here.
-    stems = {cell.rstrip("0123456789") for row in rows[at:] for cell in row.cells[:2]}
+    stems = {
+        cell.rstrip("0123456789")
+        for row in rows[at:]
+        for i in ends
+        for cell in row.cells[i : i + 1]
+    }
     if len(stems) == 1 or all(len(stem) == 1 for stem in stems):
         return False
     raise broken(line, f"{shown(cells)} could be a header or an edge. {_CHOOSE}")

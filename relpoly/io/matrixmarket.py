@@ -9,6 +9,7 @@ from .limits import broken, check_declared, check_elements, shown
 from .values import finite, plain_number
 
 _BANNER = "%%MatrixMarket matrix coordinate|array pattern|integer|real general|symmetric"
+_SYNONYMS = {"unsigned-integer": "integer", "double": "real"}
 
 _Line = tuple[int, list[str]]
 _Entry = tuple[int, float]
@@ -20,6 +21,7 @@ def parse(text: str, draft: Draft) -> None:
     lines = [(i, words) for i, x in enumerate(text.split("\n"), 1) if (words := x.split())]
     at, banner = lines[0] if lines else (1, [])
     banner = [word.lower().lstrip("%") for word in banner]
+    banner = [_SYNONYMS.get(word, word) for word in banner]
     choices = [words.lower().lstrip("%").split("|") for words in _BANNER.split()]
     known = len(banner) == 5 and all(map(list.__contains__, choices, banner))
     if not known or banner[2:4] == ["array", "pattern"]:
@@ -34,15 +36,16 @@ def parse(text: str, draft: Draft) -> None:
     for v in range(n):
         draft.add_node(lines[0][0], str(v + 1), {})
     entries = _entries(lines, n, layout, field, symmetry)
+    arcs = symmetry == "general" and _are_arcs(entries, draft)
     if symmetry == "general":
-        entries = _pair_up(entries, draft)
+        entries = {(u, v): found for (u, v), found in entries.items() if arcs or u >= v}
     else:
         for (u, v), found in entries.items():
             if u < v and (v, u) in entries:
                 raise broken(
                     found[0][0], f"a symmetric matrix lists both ({u}, {v}) and ({v}, {u})"
                 )
-    _add_edges(entries, draft, len(text))
+    _add_edges(entries, draft, len(text), arcs)
 
 
 def _whole(word: str) -> int | None:
@@ -107,19 +110,19 @@ def _entries(
     return entries
 
 
-def _pair_up(
-    entries: dict[tuple[int, int], list[_Entry]], draft: Draft
-) -> dict[tuple[int, int], list[_Entry]]:
-    """One triangle of a symmetric matrix, or every arc of another."""
+def _are_arcs(entries: dict[tuple[int, int], list[_Entry]], draft: Draft) -> bool:
+    """Whether each entry of a general matrix counts, and not only those of one triangle."""
     for (u, v), found in entries.items():
         if sorted(x for _, x in found) != sorted(x for _, x in entries.get((v, u), [])):
             draft.directed(found[0][0], f"the entries ({u}, {v}) and ({v}, {u}) differ")
-            return entries
-    return {(u, v): found for (u, v), found in entries.items() if u >= v}
+            return True
+    return bool(draft.options.get("directed")) or draft.options.get("mirrored") == "keep"
 
 
-def _add_edges(entries: dict[tuple[int, int], list[_Entry]], draft: Draft, size: int) -> None:
-    meaning = draft.options.get("entries") or "multiplicity"
+def _add_edges(
+    entries: dict[tuple[int, int], list[_Entry]], draft: Draft, size: int, arcs: bool
+) -> None:
+    meaning: str = draft.options.get("entries") or "multiplicity"
     if meaning == "multiplicity":
         total = 0.0
         for at, value in (entry for found in entries.values() for entry in found):
@@ -130,11 +133,10 @@ def _add_edges(entries: dict[tuple[int, int], list[_Entry]], draft: Draft, size:
                     "entries='weight'",
                 )
             check_declared(total := total + value, "edges", size, at)
-        if total > sum(map(len, entries.values())):
-            draft.notes.append("entries above 1 count parallel edges (see entries=)")
+        if total > sum(map(len, entries.values())) and not draft.options.get("entries"):
+            draft.doubt("entries above 1 count parallel edges (see entries=)")
     for (u, v), found in entries.items():
         for at, value in found:
             for _ in range(int(value) if meaning == "multiplicity" else 1):
-                draft.add_edge(
-                    at, str(u), str(v), {} if meaning == "multiplicity" else {meaning: value}
-                )
+                data = {} if meaning == "multiplicity" else {meaning: value}
+                draft.add_edge(at, str(u), str(v), data, arcs)

@@ -40,6 +40,8 @@ def parse(text: str, draft: Draft) -> None:
         draft.directed(top)
     if isinstance(document.get("graph"), dict):
         draft.attributes = document["graph"]
+    ids: list[str] = []
+    by_position = False
     for kind, key in (("node", "nodes"), ("edge", lists[0])):
         if not isinstance(document[key], list):
             raise broken(top, f'"{key}" must be a list')
@@ -50,7 +52,31 @@ def parse(text: str, draft: Draft) -> None:
             line = lines[id(record)]
             if kind == "node":
                 record.setdefault("id", position)  # D3 links refer to nodes by position
-            draft.add_record(line, kind, record)
+            elif by_position:
+                record["source"], record["target"] = ids[record["source"]], ids[record["target"]]
+            draft.add_record(line, kind, record, bool(document.get("directed")))
+        if kind == "node":
+            ids = list(draft.nodes)
+            if by_position := _ends_are_positions(document, lists[0], ids):
+                draft.doubt("the ends of the links are read as positions in the list of nodes")
+
+
+def _ends_are_positions(document: dict[str, Any], key: str, ids: list[str]) -> bool:
+    """NetworkX 1 and D3 3 number the nodes from 0, whatever their ids are."""
+    links = document[key]
+    if not isinstance(links, list) or not all(isinstance(link, dict) for link in links):
+        return False
+    ends = [link.get(end) for link in links for end in ("source", "target")]
+    if not all(type(end) is int and 0 <= end < len(ids) for end in ends):
+        return False
+    if all(ids[end] == str(end) for end in ends):
+        return False
+    known = set(ids)
+    listed = [str(end) in known for end in ends]
+    if key == "edges":  # a later layout, where one unlisted end is a slip
+        return not any(listed)
+    # Only NetworkX 1 wrote the graph's attributes as a list.
+    return not all(listed) or isinstance(document.get("graph"), list)
 
 
 def _object_lines(text: str) -> list[int]:

@@ -7,28 +7,22 @@ from ..model.errors import InputError
 
 
 class Options(TypedDict, total=False):
-    """The keywords of ``read_graph``. ``None`` is the default of each."""
+    """The keywords of ``read_graph``, which describes them. ``None`` is the default of each."""
 
     encoding: str | None
-    """The text encoding of a file that has no byte-order mark."""
     delimiter: str | None
-    """Edge lists: the character between columns. A space stands for any run of blanks."""
     decimal: Literal[".", ","] | None
-    """Edge lists: the decimal mark."""
     header: bool | None
-    """Edge lists: whether a row names the columns."""
     columns: Sequence[str] | None
-    """Edge lists: a name for each column, in place of the header's."""
+    sheet: str | None
     probability: str | Literal[False] | None
-    """The column or edge attribute that becomes ``"p"``, or ``False`` for none."""
     names: str | None
-    """GML, GraphML and JSON: the node attribute that names the nodes, or ``"id"``."""
     entries: Literal["multiplicity", "probability", "weight"] | None
-    """Matrix Market: what an entry means."""
     inactive: Literal["keep", "drop"] | None
-    """EPANET and MATPOWER: the fate of closed links and out-of-service branches."""
+    tanks: bool | None
+    mirrored: Literal["merge", "keep"] | None
+    directed: bool | None
     ignore_direction: bool | None
-    """Whether each arc of a directed file is read as an edge of its own."""
 
 
 _CHOICES = {
@@ -36,6 +30,9 @@ _CHOICES = {
     "header": (True, False),
     "entries": ("multiplicity", "probability", "weight"),
     "inactive": ("keep", "drop"),
+    "tanks": (True, False),
+    "mirrored": ("merge", "keep"),
+    "directed": (True, False),
     "ignore_direction": (True, False),
 }
 
@@ -46,6 +43,8 @@ def check_options(options: Options) -> None:
             raise TypeError(f"got an unexpected keyword argument {name!r}")
         if value is not None and (wanted := _complaint(name, value)):
             raise InputError(f"{name} must be {wanted}, not {value!r}")
+    if options.get("directed") and options.get("ignore_direction"):
+        raise InputError("directed=True and ignore_direction=True contradict each other")
 
 
 def _complaint(name: str, value: Any) -> str | None:

@@ -5,9 +5,11 @@ import gzip
 import io
 import re
 import zlib
+from typing import Any
 
-from ..model.errors import InputError
-from .limits import MAX_BYTES, broken, check_bytes
+from ..model.errors import InputError, LimitExceeded
+from ..runtime.memory import require_memory
+from .limits import broken, check_bytes
 
 _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,8 +19,10 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTAINERS = {
-    b"PK\x03\x04": "a ZIP archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
+    b"PK\x03\x04": "a ZIP archive, or a workbook other than xlsx; unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted workbook; save it as xlsx or CSV",
+    b"\xfd7zXZ\0": "compressed with xz; unpack it with unxz",
+    b"BZh91AY": "compressed with bzip2; unpack it with bunzip2",
     b"MATLAB 5.0 MAT": "a binary MAT-file; save the case as a .m file",
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
@@ -26,12 +30,37 @@ _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]{1,40})
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 # Text in another code page shows in cp1252 as runs of accents, or as symbols inside words.
 _NOT_WESTERN = re.compile("[\xc0-\xff]{3}|[£¥¦¨ª¯³¹¼½¾Ÿ][^\\W\\d]|[^\\W\\d_m][£¥¦¨¯³¹¼½¾Ÿ]")
+_EPANET_END = re.compile(r"^[ \t]*+\[END\]", re.MULTILINE | re.IGNORECASE)
 _SAMPLE = 1 << 16
+_CHUNK = 1 << 20
+
+
+def read_all(file: Any, start: bytes = b"") -> tuple[bytes, bool]:
+    """``start`` and the rest of a file, and whether the file gave text, which is now UTF-8."""
+    chunks, size, was_text = [start], len(start), False
+    try:
+        # One read of the largest size allowed would reserve that much, however small the file.
+        while chunk := file.read(_CHUNK):
+            if isinstance(chunk, str):
+                chunk, was_text = chunk.encode(errors="surrogatepass"), True
+            chunks.append(chunk)
+            check_bytes(size := size + len(chunk))
+            require_memory(size, "reading the file")
+        return b"".join(chunks), was_text
+    except MemoryError:
+        chunks.clear()
+        raise LimitExceeded("reading the file needs more memory than is free") from None
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, with ``\\n`` for every line end, and the encoding if it had to be guessed."""
-    data = _unpack(data)
+    for magic, advice in _CONTAINERS.items():
+        if data.startswith(magic):
+            raise InputError(f"the file is {advice}")
     guess = None
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if known := marked or encoding or _evident(data):
@@ -45,6 +74,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
     # Joined files hold marks in the middle, and DOS ended a file with Ctrl-Z.
     text = _unix_lines(text).replace("\ufeff", "").rstrip("\x1a")
     if control := _CONTROL.search(text):
+        if _EPANET_END.search(text, 0, control.start()):  # EPANET never looks past it
+            return text[: control.start()], guess
         raise broken(
             text.count("\n", 0, control.start()) + 1,
             f"the character {control[0]!r} is not text. The file is binary, or needs encoding=",
@@ -58,17 +89,13 @@ def _unix_lines(text: str) -> str:
     return text
 
 
-def _unpack(data: bytes) -> bytes:
+def unpack(data: bytes) -> bytes:
     check_bytes(len(data))
     if data.startswith(b"\x1f\x8b"):
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+            data = read_all(gzip.GzipFile(fileobj=io.BytesIO(data)))[0]
         except (OSError, EOFError, zlib.error) as error:
             raise InputError(f"the gzip data is damaged: {error}") from None
-        check_bytes(len(data))
-    for magic, advice in _CONTAINERS.items():
-        if data.startswith(magic):
-            raise InputError(f"the file is {advice}")
     return data
 
 

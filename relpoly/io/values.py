@@ -27,6 +27,13 @@ def plain_number(text: str) -> int | float | None:
     return int(text) if text.lstrip("+-").isdigit() else float(text)
 
 
+def whole(word: str, line: int, what: str) -> int:
+    """A count or the number of a node."""
+    if not (word.isascii() and word.isdigit() and len(word) < 19):
+        raise broken(line, f"{what} must be a whole number, and not {shown(word)}")
+    return int(word)
+
+
 def number(text: str, decimal: str | None = None) -> int | float | None:
     """A number with any decimal mark, digit groups or a percent sign, or ``None``.
 
@@ -67,6 +74,16 @@ def names_probability(name: str) -> bool:
     # Only these units: "P (MW)" is a power, and "probability (failure)" is the complement.
     words = re.sub(r"percent|pct|0\s*(?:-|\.\.|,)\s*1|[\W_]", "", name.casefold())
     return words in _PROBABILITY_NAMES
+
+
+def names_success(name: str) -> bool:
+    """Whether a column's name says that it holds the chance of working, and not of failing."""
+    return not names_failure(name) and bool(re.search("avail|reliab|success|uptime", name.lower()))
+
+
+def names_failure(name: str) -> bool:
+    pattern = r"(?:un|non|not)[\W_]?(?:avail|reliab)|(?<!no.)(?<!non.)(?:fail|outage)|downtime"
+    return bool(re.search(pattern, name.lower())) or bool(re.search(r"1\s*-\s*[a-zA-Z]", name))
 
 
 def probability(value: object, column: str, line: int) -> float:

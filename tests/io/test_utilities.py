@@ -16,7 +16,7 @@ def test_epanet():
     G = sample("net.inp")
     assert list(G) == ["J1", "Süd", "J3", "R", "Old tank"]
     assert links(G) == {"P1": "open", "P2": "closed", "P3": "cv", "U1": "closed", "V1": "open"}
-    assert G.nodes["J1"] == {"kind": "junction", "pos": (1.5, 2.0)}
+    assert G.nodes["J1"] == {"kind": "junction", "pos": (1.5, 2.0), "demand": 0}
     assert G["J1"]["Süd"][0]["length"] == 100.5
     assert "closed links kept: 2" in G.graph["notes"][0]
     H = sample("net.inp", inactive="drop")
