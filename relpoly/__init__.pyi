@@ -3,9 +3,9 @@ from . import plot as plot
 from . import ports as ports
 from .design.crossings import crossings as crossings
 from .design.importance import importance as importance
-from .design.importance import pairwise as pairwise
-from .design.importance import reachability as reachability
 from .design.links import add_links as add_links
+from .design.reach import pairwise as pairwise
+from .design.reach import reachability as reachability
 from .exact.classical.minimal_sets import minimal_cut_sets as minimal_cut_sets
 from .exact.classical.minimal_sets import minimal_path_sets as minimal_path_sets
 from .exact.components import component_distribution as component_distribution
@@ -15,6 +15,7 @@ from .exact.indices import edp as edp
 from .exact.indices import k_terminal as k_terminal
 from .exact.indices import menc as menc
 from .exact.indices import node_reliability as node_reliability
+from .exact.indices import supply as supply
 from .exact.indices import two_terminal as two_terminal
 from .exact.indices import unreliability as unreliability
 from .exact.invariants import chromatic_polynomial as chromatic_polynomial
@@ -39,11 +40,13 @@ from .model.errors import InputError as InputError
 from .model.errors import LimitExceeded as LimitExceeded
 from .model.errors import RelpolyError as RelpolyError
 from .model.errors import RelpolyWarning as RelpolyWarning
+from .model.failures import Group as Group
 from .model.measures import AllTerminal as AllTerminal
 from .model.measures import ConnectedNodes as ConnectedNodes
 from .model.measures import DisconnectedPairs as DisconnectedPairs
 from .model.measures import KTerminal as KTerminal
 from .model.measures import NodeConnectedness as NodeConnectedness
+from .model.measures import Supply as Supply
 from .model.polynomial import Polynomial as Polynomial
 
 __version__: str

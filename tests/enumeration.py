@@ -70,3 +70,36 @@ def expectation(G, score, p, node_p=1):
         for nodes, node_chance in states(list(G), node_p)
         for edges, edge_chance in states(edge_list(G), p)
     )
+
+
+def mixed_states(G, p, node_p=None, groups=None, directed=None):
+    """Each state as (probability, working nodes, working arcs). A two-way edge is two arcs."""
+    edges, groups = edge_list(G), groups or []
+    one_way = {e: G.edges[e][directed] if isinstance(directed, str) else directed for e in edges}
+    for standing, group_chance in states(range(len(groups)), dict(enumerate(g.p for g in groups))):
+        failed = [g for i, g in enumerate(groups) if i not in standing]
+        for nodes, node_chance in states(list(G), 1 if node_p is None else node_p):
+            nodes = set(nodes).difference(*(g.nodes for g in failed))
+            for up, edge_chance in states(edges, p):
+                up = [
+                    e for e in up if set(e[:2]) <= nodes and not any(e in g.edges for g in failed)
+                ]
+                arcs = [e[:2] for e in up] + [e[1::-1] for e in up if not one_way[e]]
+                yield group_chance * node_chance * edge_chance, nodes, arcs
+
+
+def reached(sources, nodes, arcs):
+    """The nodes that the working sources reach."""
+    found = set(sources) & nodes
+    while more := {v for u, v in arcs if u in found} - found:
+        found |= more
+    return found
+
+
+def reach_law(G, sources, p, **failures):
+    """The probability of each set of nodes that the sources reach."""
+    law = {}
+    for chance, nodes, arcs in mixed_states(G, p, **failures):
+        found = frozenset(reached(sources, nodes, arcs))
+        law[found] = law.get(found, 0) + chance
+    return law

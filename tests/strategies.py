@@ -5,6 +5,8 @@ from fractions import Fraction
 import networkx as nx
 from hypothesis import strategies as st
 
+import relpoly as rp
+
 from .enumeration import edge_list
 
 probabilities = st.integers(0, 12).map(lambda k: Fraction(k, 12))
@@ -38,3 +40,30 @@ def edge_probabilities(G):
 
 def node_probabilities(G):
     return st.fixed_dictionaries(dict.fromkeys(G, probabilities))
+
+
+@st.composite
+def groups(draw, G, most=2):
+    """Groups that may overlap, of edges and of nodes."""
+    found = []
+    for _ in range(draw(st.integers(1, most))):
+        edges = draw(st.lists(st.sampled_from(edge_list(G)), max_size=3)) if G.edges else []
+        nodes = draw(st.lists(st.sampled_from(list(G)), min_size=not edges, max_size=2))
+        found.append(rp.Group(draw(probabilities), edges, nodes))
+    return found
+
+
+@st.composite
+def failing_networks(draw, max_nodes=5, max_edges=6, one_way=True):
+    """A multigraph, and any combination of the keywords `node_p`, `groups` and `directed`."""
+    G, failures = draw(multigraphs(max_nodes, max_edges)), {}
+    if one_way and draw(st.booleans()):
+        edges, G = list(G.edges()), nx.empty_graph(len(G), nx.MultiDiGraph)
+        for edge in edges:
+            G.add_edge(*edge[:: draw(st.sampled_from([1, -1]))], one_way=draw(st.booleans()))
+        failures["directed"] = draw(st.sampled_from(["one_way", True, False]))
+    if draw(st.booleans()):
+        failures["node_p"] = draw(probabilities | node_probabilities(G))
+    if draw(st.booleans()):
+        failures["groups"] = draw(groups(G))
+    return G, failures

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..inexact.montecarlo import estimate
 from ..model.errors import InputError
-from ..model.measures import AllTerminal, KTerminal, Measure, NodeConnectedness, as_query
+from ..model.measures import Measure, check_measure
 from ..model.network import Graph
 from ..model.numbers import Probability, as_points
 from ..model.polynomial import Polynomial
@@ -48,6 +48,7 @@ def laplace_monte_carlo(
     """`laplace` with coefficients that `relpoly.estimate` samples, with the same arguments.
 
     >>> import networkx as nx
+    >>> from relpoly import AllTerminal, NodeConnectedness
     >>> round(laplace_monte_carlo(nx.star_graph(99), 0.7, measure=NodeConnectedness(), rng=1), 1)
     0.7
     """
@@ -72,11 +73,12 @@ def cut_set_counts(
     The counts are gmpy2 ``mpfr`` numbers, which do not overflow.
 
     >>> import networkx as nx
+    >>> from relpoly import AllTerminal, NodeConnectedness
     >>> [round(float(c)) for c in cut_set_counts(nx.cycle_graph(4), measure=AllTerminal())]
     [0, 0, 6, 4, 1]
     """
-    query = as_query(G, measure, "cut_set_counts", (AllTerminal, KTerminal, NodeConnectedness))
-    sampled = estimate(query.network, [], measure=measure, samples=samples, rng=rng, **limits)
+    check_measure(measure, "cut_set_counts")
+    sampled = estimate(G, [], measure=measure, samples=samples, rng=rng, **limits)
     return sampled.coefficients("C")
 
 

@@ -11,7 +11,8 @@ import gmpy2
 import numpy as np
 
 from ..model.errors import InputError
-from ..model.network import Graph, Indices, Network, as_network
+from ..model.inputs import as_network
+from ..model.network import Graph, Indices, Network
 from ..model.numbers import Probability, as_points
 from .points import Floats, evaluate, none_happens
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError
-from ..model.network import as_network
+from ..model.inputs import as_network
 from ..plot import layout
 from .messages import UsageError
 from .report import Report

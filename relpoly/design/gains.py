@@ -9,6 +9,7 @@ The tables of the two weighted measures grow much with each end, so there the li
 cannot win are left out first.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from ..exact.derivatives import Differentiator, Setting, by_weights
-from ..exact.lanes.circuit import ONE, Output
+from ..model.measures import Output
 from ..model.network import Indices
 from ..model.numbers import Probabilities
 from ..model.problem import Problem
@@ -39,10 +40,12 @@ def best_links(problem: Problem, pairs: Indices, chances: NDArray[Any], budget: 
 
     ``problem.p`` has one value an element.
     """
-    kept = np.arange(len(pairs), dtype=np.int32)
-    if problem.weighted and len(pairs) > _FEW:
-        ceilings = gain_ceilings(problem, pairs, budget) * chances
-        likely = np.argsort(-ceilings, kind="stable")[: _FEW // 2]
+    kept = np.flatnonzero(pairs[:, 0] != pairs[:, 1]).astype(np.int32)  # not two merged sources
+    if not len(kept):
+        return np.arange(len(pairs), dtype=np.int32)
+    if problem.weighted and problem.plain and len(kept) > _FEW:
+        ceilings = gain_ceilings(problem, pairs[kept], budget) * chances[kept]
+        likely = kept[np.argsort(-ceilings, kind="stable")[: _FEW // 2]]
         kept = kept[ceilings >= _compare(problem, pairs[likely], chances[likely], budget)[1]]
     return kept[_compare(problem, pairs[kept], chances[kept], budget)[0]]
 
@@ -54,7 +57,7 @@ def gain_ceilings(problem: Problem, pairs: Indices, budget: Budget) -> NDArray[A
     is at least 0, and it is 2 if x and y are together without z. So half of it bounds the chance
     of that event, and a sum over x bounds the weight that y has with it while z is away.
     """
-    apart = by_weights(problem._replace(outputs=(Output.APART,), root=-1), budget)[:, :, 0]
+    apart = by_weights(problem.replace(outputs=(Output.APART,), root=-1), budget)[:, :, 0]
     weights = np.array(problem.weights or [mpq(1)] * problem.n, dtype=apart.dtype)
     total, away = weights.sum(), apart @ weights
     raised = 1 if problem.exact else 1 + _MARGIN
@@ -81,13 +84,17 @@ def _compare(
     problem: Problem, pairs: Indices, chances: NDArray[Any], budget: Budget
 ) -> tuple[NDArray[np.bool_], Any]:
     """Which links are best, and a gain below which no link could count as equal to them."""
-    nodes, numbers, counts = np.unique(pairs, return_inverse=True, return_counts=True)
-    u, v = numbers.reshape(-1, 2).T
-    u, v = np.where(counts[v] > counts[u], (v, u), (u, v))  # few replays cover all pairs
-    sources, source = np.unique(u, return_inverse=True)
+    counts = np.bincount(pairs.ravel(), minlength=problem.n)
+    nodes = np.flatnonzero(counts).astype(np.int32)
+    turned = counts[pairs[:, 1]] > counts[pairs[:, 0]]  # so that few replays cover all pairs
+    budget.check()
+    u, v = (np.cumsum(counts > 0) - 1)[np.where(turned[:, None], pairs[:, ::-1], pairs)].T
+    replayed = np.bincount(u, minlength=len(nodes)) > 0
+    sources, source = np.flatnonzero(replayed), (np.cumsum(replayed) - 1)[u]
     budget.require(48.0 * len(sources) * len(nodes), "the gains of the links")
     probed = _probe(problem, nodes, len(sources), budget)
-    values, found = probed.slopes(probed.problem, [probed.settings[s] for s in sources])
+    settings = [probed.settings[s] for s in sources]
+    values, found, _, exponent = probed.slopes(probed.problem, settings)
     budget.drop_kept()
     sign = -1 if problem.outputs[0] is Output.APART else 1
     works, fails = sign * found[source, v], sign * found[source, len(nodes) + v]
@@ -104,34 +111,22 @@ def _compare(
     else:  # near certainty many links gain almost all there is, and differ in what they leave
         after = chances * works + (1 - chances) * fails
         best = after >= after.max() - _CLOSE * abs(after.max())
-    return best, gains.max() - 2 * slack
+    return best, math.ldexp(gains.max() - 2 * slack, exponent)
 
 
 def _probe(problem: Problem, nodes: Indices, replays: int, budget: Budget) -> _Probed:
-    p, probe, m = problem.p, problem.n, len(problem.ends)
+    p, m, of_nodes = problem.p, problem.m, problem.of_nodes
     assert p is not None
-    zero, one = (mpq(0), mpq(1)) if p.exact else (0.0, 1.0)
-
-    def extended(values: NDArray[Any], extra: Any, count: int) -> Probabilities:
-        return Probabilities(np.append(values, [extra] * count), True, (), p.rational)
-
-    spokes = np.column_stack((nodes, np.full_like(nodes, probe)))
-    probed = problem._replace(n=probe + 1, ends=np.vstack((problem.ends, spokes)))
-    if problem.weighted:
-        probed = probed._replace(weights=[*(problem.weights or [mpq(1)] * probe), mpq(0)])
-    induced = problem.outputs[0] is Output.INDUCED
-    if induced:  # laid out as for edges and nodes that both fail, but only the spokes do
-        edges = extended(np.full(m, one), zero, len(nodes))
-        probed = probed._replace(p=edges, node_p=extended(p.values, one, 1))
-        question = probed._replace(outputs=(Output.CONNECTED,)).question()
-        question.edge_rows[:m] = ONE
-        question = question._replace(outputs=problem.outputs)
-    else:
-        probed = probed._replace(p=extended(p.values, zero, len(nodes)))
-        question = probed.question()
-    rows = question.edge_rows[m:]
+    if of_nodes:  # the spokes need a p, so the edges get one, which they do not use
+        ones = Probabilities(p.values[:0], True, (), p.rational).extended([1] * m)
+        problem = problem.replace(p=ones, node_p=p, sure=np.ones(m, dtype=bool))
+    spokes = np.column_stack((nodes, np.full_like(nodes, problem.n)))
+    probed = problem.with_node().with_edges(spokes, [0] * len(nodes))
+    rows = probed.edge_rows[m:]
     settings = [{row: 1, row + 1: 0} for row in rows.tolist()]
-    if question.node_rows is not None:
-        for setting, row in zip(settings, question.node_rows[nodes].tolist(), strict=True):
+    if of_nodes:  # the probe counts as a working node, and so u must work too
+        probed = probed.replace(auxiliary=0)
+        assert probed.node_rows is not None
+        for setting, row in zip(settings, probed.node_rows[nodes].tolist(), strict=True):
             setting.update({row: 1, row + 1: 0})
-    return _Probed(probed, Differentiator(question, rows, replays, budget, paired=True), settings)
+    return _Probed(probed, Differentiator(probed, rows, replays, budget, paired=True), settings)

@@ -1,132 +1,270 @@
-"""Which element matters, and who reaches whom: derivatives of the indices.
+"""Which element matters: an index's derivative by each probability, and the ratios built on it."""
 
-``p`` is as for the indices, but it cannot be omitted. Rationals give exact rationals, and a list
-or array gives an array in place of each number. Every function takes the keywords ``workers``,
-``memory_limit``, ``time_limit``, ``progress``, ``executor`` and ``checkpoint``.
-"""
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from itertools import accumulate
+from typing import Any, Literal, NamedTuple, TypeAlias, Unpack, get_args, overload
 
-from collections.abc import Hashable
-from typing import Any, Unpack
-
+import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
-from ..exact.derivatives import Differentiator, by_weights
-from ..exact.lanes.circuit import Output
+from ..exact.derivatives import Differentiator, Slopes
 from ..exact.parts import independent_parts
-from ..model.measures import (
-    ALL_TERMINAL,
-    ConnectedNodes,
-    DisconnectedPairs,
-    Measure,
-    NodeConnectedness,
-    as_query,
-)
-from ..model.network import Graph
-from ..model.numbers import Probabilities, Probability
-from ..model.problem import VARIABLE, Problem
-from ..runtime.budget import Budget, Limits
+from ..exact.underflow import TINY, warn_of_underflow
+from ..model.errors import InputError
+from ..model.failures import Keywords, take_failures
+from ..model.measures import ALL_TERMINAL, Measure, NodeConnectedness
+from ..model.network import Graph, Indices
+from ..model.numbers import Curve, PerElement, Probabilities, Probability, Rational
+from ..model.posing import origin_of, pose
+from ..model.problem import Problem
+from ..model.reference import public
+from ..runtime.budget import Budget
+
+Kind: TypeAlias = Literal["birnbaum", "criticality", "achievement", "reduction"]
+Elements: TypeAlias = Literal["edges", "nodes", "groups"]
 
 
+class Options(Keywords, total=False):
+    measure: Measure
+    kind: Kind
+    elements: Elements | None
+
+
+@overload
+def importance(G: Graph, p: float, **options: Unpack[Options]) -> dict[Any, float]: ...
+@overload
+def importance(G: Graph, p: Rational, **options: Unpack[Options]) -> dict[Any, Fraction]: ...
+@overload
+def importance(G: Graph, p: Curve, **options: Unpack[Options]) -> dict[Any, NDArray[Any]]: ...
+@overload
 def importance(
-    G: Graph, p: Probability, *, measure: Measure = ALL_TERMINAL, **limits: Unpack[Limits]
+    G: Graph, p: PerElement, **options: Unpack[Options]
+) -> dict[Any, float | Fraction]: ...
+@public
+def importance(
+    G: Graph,
+    p: Probability,
+    *,
+    measure: Measure = ALL_TERMINAL,
+    kind: Kind = "birnbaum",
+    elements: Elements | None = None,
+    **keywords: Unpack[Keywords],
 ) -> dict[Any, Any]:
-    """The derivative of the index by each edge's probability: Birnbaum's importance.
+    """How much each edge, node or group matters to an index.
 
-    It is the index when the edge surely works less the index when it surely fails, so it is
-    negative for ``DisconnectedPairs``. Edges are named ``(u, v)``, or ``(u, v, key)`` in a
-    multigraph. For ``NodeConnectedness`` the keys are the nodes. All derivatives together cost
-    a few times as much as one value by the join engine.
+    Parameters
+    ----------
+    kind : {"birnbaum", "criticality", "achievement", "reduction"}, optional
+        ``"birnbaum"`` is the index when the element surely works less the index when it surely
+        fails, so it is negative for `DisconnectedPairs`. The others are ratios to the
+        unreliability U. ``"criticality"`` is the share of U that goes if the element never
+        fails. ``"achievement"`` is U with the element failed, over U. ``"reduction"`` is U over U
+        with the element working, and is infinite if that leaves no risk.
+    elements : {"edges", "nodes", "groups"}, optional
+        Default: the edges, or the nodes for `NodeConnectedness`. Without ``node_p``, each node
+        is taken to work with probability 1.
 
-    >>> importance([(0, 1), (1, 2), (2, 0), (2, 3)], 0.5)
+    Returns
+    -------
+    dict
+        A number for each element, or an array where ``p`` is a curve. An edge is ``(u, v)``, or
+        ``(u, v, key)`` in a multigraph. A group is its name, or else its position.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or a ratio is asked for where the unreliability is 0.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    All elements together cost a few times as much as one value by the joins.
+
+    References
+    ----------
+    Z. W. Birnbaum, "On the importance of different components in a multicomponent system",
+    *Multivariate Analysis II*, Academic Press, 1969.
+
+    Examples
+    --------
+    >>> lollipop = [(0, 1), (1, 2), (2, 0), (2, 3)]
+    >>> importance(lollipop, 0.5)
     {(0, 1): 0.25, (1, 2): 0.25, (2, 0): 0.25, (2, 3): 0.5}
+    >>> importance(lollipop, 0.5, kind="reduction")[2, 3]
+    1.5
     """
-    query = as_query(G, measure)
-    given = query.probabilities(p)
-    # Each element's number stands in for its p, so that a part tells which elements it has.
-    whole = Problem.of(query, Probabilities(np.arange(query.size), True))
-    found = np.zeros((query.size, given.points), dtype=given.values.dtype)
-    with Budget(limits) as budget:
-        splits = whole.outputs[0] is Output.CONNECTED
-        parts = independent_parts(whole, budget) if splits else [whole]
-        elements, values, slopes = zip(*(_part(x, given, budget) for x in parts), strict=True)
-        # The index is the product of the parts' values. Some may be 0, so nothing is divided.
-        ones = [np.ones_like(values[0])]
-        before = np.cumprod([*ones, *values[:-1]], axis=0)
-        after = np.cumprod([*ones, *values[:0:-1]], axis=0)[::-1]
-        for which, slope, others in zip(elements, slopes, before * after, strict=True):
-            found[which] = slope * others
-    if query.kind is NodeConnectedness:
-        return _named(query.network.labels, found, given)
-    # The other indices are monotone, so the wrong sign could only be a rounding error.
-    clip = np.minimum if query.kind is DisconnectedPairs else np.maximum
-    return _named(query.network.edges, clip(found, 0), given)
+    for name, given, valid in (("kind", kind, Kind), ("elements", elements or "edges", Elements)):
+        if not isinstance(given, str) or given not in get_args(valid):
+            raise InputError(f"{name} must be one of {get_args(valid)}, not {given!r}")
+    failures, of_nodes = take_failures(keywords), isinstance(measure, NodeConnectedness)
+    if of_nodes and elements not in (None, "nodes"):
+        raise InputError(
+            f"in NodeConnectedness only nodes fail, so elements cannot be {elements!r}"
+        )
+    if elements == "nodes" and not of_nodes and failures["node_p"] is None:
+        failures["node_p"] = 1
+    elements = elements or ("nodes" if of_nodes else "edges")
+    with Budget(keywords) as budget:
+        problem = pose("importance", G, measure, p, failures, shares=kind != "birnbaum")
+        names = element_names(problem, elements)
+        assert problem.p is not None
+        return problem.p.by_name(names, importances(problem, elements, kind, budget)[: len(names)])
 
 
-def reachability(
-    G: Graph, root: Hashable, p: Probability, **limits: Unpack[Limits]
-) -> dict[Any, Any]:
-    """Each node's probability of being connected to ``root``.
-
-    These are the derivatives of ``menc`` by the nodes' weights, and all of them together cost
-    a few times as much as ``menc``.
-
-    >>> reachability([("a", "b"), ("b", "c")], "a", 0.5)
-    {'a': 1.0, 'b': 0.5, 'c': 0.25}
-    """
-    query = as_query(G, ConnectedNodes(root))
-    given = query.probabilities(p)
-    with Budget(limits) as budget:
-        (found,) = by_weights(Problem.of(query, given), budget)
-    found[query.root] = 1
-    return _named(query.network.labels, found, given)
+def element_names(problem: Problem, elements: Elements) -> list[Any]:
+    origin = origin_of(problem)
+    if elements != "groups":
+        return origin.network.labels if elements == "nodes" else origin.network.edges
+    if not origin.group_names:
+        raise InputError("elements='groups' needs groups")
+    if len(set(origin.group_names)) < len(origin.group_names):
+        twice = next(x for x in origin.group_names if origin.group_names.count(x) > 1)
+        raise InputError(f"two groups are called {twice!r}, and the result needs a name for each")
+    return origin.group_names
 
 
-def pairwise(G: Graph, p: Probability, **limits: Unpack[Limits]) -> NDArray[Any]:
-    """The symmetric matrix of all two-terminal reliabilities, in the order of ``list(G)``.
+class _Share(NamedTuple):
+    """One independent part at one point. Its two numbers are ``mpq``, or ``mpfr`` for range."""
 
-    The diagonal is 1. The axes of an array ``p`` come last. The cost is that of one ``edp``,
-    and one backward replay a node.
+    elements: NDArray[np.intp]
+    chances: NDArray[Any]
+    """That each element fails."""
+    slopes: Slopes
+    unit: Any
+    """Of the slopes."""
+    value: Any
+    """What they are the slopes of."""
 
-    >>> pairwise([(0, 1), (1, 2)], 0.5).tolist()
-    [[1.0, 0.5, 0.25], [0.5, 1.0, 0.5], [0.25, 0.5, 1.0]]
-    """
-    query = as_query(G, DisconnectedPairs())
-    given, n = query.probabilities(p), query.network.n
-    with Budget(limits) as budget:
-        found = by_weights(Problem.of(query, given, (Output.TOGETHER,)), budget)
-        for u in range(n):
-            found[u, u], found[u, :u] = 1, found[:u, u]  # symmetric to the last digit
+
+def importances(problem: Problem, elements: Elements, kind: Kind, budget: Budget) -> NDArray[Any]:
+    """Shape (elements, points). The caller's elements come first, in their order."""
+    p = problem.p
+    assert p is not None
+    if elements == "groups":
+        count = len(problem.groups) - len(problem.leaders)
+    else:
+        count = problem.n if elements == "nodes" else problem.m
+    found = np.full((count, p.points), int(kind in ("achievement", "reduction")), p.values.dtype)
+    with gmpy2.context():  # the caller may have set another precision
+        by_part = _differentiated(problem, elements, kind != "birnbaum", budget)
+        for point, shares in enumerate(zip(*by_part, strict=True)):
+            if kind == "birnbaum":
+                _fill_birnbaum(found[:, point], shares, problem)
+            else:
+                _fill_ratios(found[:, point], shares, kind)
             budget.check()
-    return _wrapped(found, given)
+    if elements == "edges":
+        for leader, members in zip(problem.leaders, problem.groups, strict=False):
+            found[members] = found[leader]
+    return found
 
 
-def _part(part: Problem, p: Probabilities, budget: Budget) -> tuple[NDArray[Any], ...]:
-    """A part's elements; its value a point, if that is a probability; and its derivatives."""
-    assert part.p is not None
-    elements = part.p.values
-    rows = np.arange(VARIABLE, VARIABLE + 2 * len(elements), 2, dtype=np.int32)
-    differentiate = Differentiator(part.question(), rows, p.points, budget, paired=True)
-    values = np.empty(p.points, dtype=p.values.dtype)
-    slopes = np.empty((len(elements), p.points), dtype=p.values.dtype)
-    for point in range(p.points):
-        own = p.values[elements if p.per_element else np.full(len(elements), point)]
-        problem = part._replace(p=Probabilities(own, True, (), p.rational))
-        (value,), derivatives = differentiate(problem, [{}])
-        works, fails = derivatives.reshape(2, len(elements))
-        values[point] = 1 + value if not p.exact and np.signbit(value) else value
-        slopes[:, point] = works - fails
-    budget.drop_kept()
-    return elements, values, slopes
+def _differentiated(
+    problem: Problem, elements: Elements, of_loss: bool, budget: Budget
+) -> list[list[_Share]]:
+    """For each independent part, a share for each point."""
+    p, parts = problem.p, [problem]
+    assert p is not None
+    by_p = elements == "edges" or problem.of_nodes
+    if by_p:  # each element's number stands in for its p, so that a part tells which it has
+        numbers = Probabilities(np.arange(len(problem.element_rows)), True)
+        parts = independent_parts(problem.replace(p=numbers), budget)
+    elif problem.node_p is not None:
+        parts = [problem.replace(node_p=problem.node_p.spread(problem.n))]
+    spread = [p.spread(len(problem.element_rows), point) for point in range(p.points * by_p)]
+    found = []
+    for part in parts:
+        assert part.p is not None
+        rows, fallible = _rows(part, elements)
+        numbered = part.p.values[fallible] if by_p else fallible
+        differentiate = Differentiator(part, rows, p.points, budget, paired=True, of_loss=of_loss)
+        shares = []
+        for point in range(p.points):
+            posed, at = part, point
+            if by_p:
+                own = Probabilities(spread[point].values[part.p.values], True, (), p.rational)
+                posed, at = part.replace(p=own), 0
+            slopes = differentiate(posed, [{}], at)
+            inputs = np.array(posed.exact_inputs(at)[0]) if p.exact else posed.float_inputs(at)
+            unit = gmpy2.mpq(1) if p.exact else gmpy2.exp2(slopes.exponent)
+            (value,) = slopes.values.tolist()
+            shares.append(_Share(numbered, inputs[rows + 1], slopes, unit, value * unit))
+        budget.drop_kept()
+        found.append(shares)
+    return found
 
 
-def _wrapped(found: NDArray[Any], p: Probabilities) -> NDArray[Any]:
-    """Give the numbers the type of ``p``, and the last axis its shape."""
-    if p.exact:
-        found = np.frompyfunc(p.as_rational, 1, 1)(found)
-    return found.reshape(*found.shape[:-1], *p.shape)
+def _rows(part: Problem, elements: Elements) -> tuple[Indices, NDArray[np.intp]]:
+    """The input rows of the elements that can fail, and the positions of those elements."""
+    if elements == "groups":
+        rows = part.group_rows[len(part.leaders) :]
+    elif elements == "edges":
+        rows = part.edge_rows.copy()
+        rows[list(part.leaders)] = part.group_rows[: len(part.leaders)]
+    else:
+        assert part.node_rows is not None
+        rows = part.node_rows
+    fallible = np.flatnonzero(rows)
+    return rows[fallible], fallible
 
 
-def _named(names: list[Any], found: NDArray[Any], p: Probabilities) -> dict[Any, Any]:
-    values = _wrapped(found, p)
-    return dict(zip(names, values if p.shape else values.tolist(), strict=True))
+def _fill_birnbaum(found: NDArray[Any], shares: tuple[_Share, ...], problem: Problem) -> None:
+    # The index is the product of the parts' values. Some may be 0, so nothing is divided.
+    values = [
+        1 + x.value if not problem.exact and gmpy2.is_signed(x.value) else x.value for x in shares
+    ]
+    vanished = False
+    for share, others in zip(shares, _of_the_others(values, operator.mul, 1), strict=True):
+        (slopes,) = share.slopes.differences
+        if not problem.of_nodes:  # the index is monotone, so the wrong sign is a rounding error
+            slopes = np.minimum(slopes, 0) if problem.tokens == 2 else np.maximum(slopes, 0)
+        found[share.elements] = scaled = _times(slopes, others * share.unit)
+        if not problem.exact and others and np.any((slopes != 0) & (scaled == 0)):
+            vanished = True
+    if vanished:
+        warn_of_underflow("an importance")
+
+
+def _fill_ratios(found: NDArray[Any], shares: tuple[_Share, ...], kind: Kind) -> None:
+    def either(a: Any, b: Any) -> Any:  # the chance that one of two parts fails
+        return a + (1 - a) * b
+
+    losses = [share.value for share in shares]
+    if not (loss := reduce(either, losses)):
+        raise InputError(f"the unreliability is 0, and kind={kind!r} is a ratio to it")
+    others_work = _of_the_others([1 - x for x in losses], operator.mul, 1)
+    others_fail = _of_the_others(losses, either, 0)
+    for share, work, others in zip(shares, others_work, others_fail, strict=True):
+        factor = work * share.unit / loss
+        works, fails = np.split(share.slopes.derivatives[0], 2)
+        if kind == "criticality":
+            ratios = _times(-share.slopes.differences[0], factor) * share.chances
+        else:
+            rest = others / loss
+            ratios = _times(fails if kind == "achievement" else works, factor)
+            ratios += rest if ratios.dtype == object else float(rest)
+        if kind == "reduction":
+            ratios = np.array([1 / x if x else math.inf for x in ratios.tolist()], ratios.dtype)
+        found[share.elements] = ratios + 0  # which turns -0.0 into 0.0
+
+
+def _of_the_others(values: list[Any], both: Callable[[Any, Any], Any], none: Any) -> list[Any]:
+    """For each value, all the others combined."""
+    before = accumulate(values[:-1], both, initial=none)
+    after = list(accumulate(values[:0:-1], both, initial=none))
+    return list(map(both, before, reversed(after)))
+
+
+def _times(values: NDArray[Any], factor: Any) -> NDArray[Any]:
+    """``factor`` may be far outside the range of floats. What falls below that range is 0."""
+    if values.dtype == object:
+        return np.asarray(values * factor)
+    exponent, mantissa = gmpy2.frexp(gmpy2.mpfr(factor))
+    scaled = np.ldexp(values * float(mantissa), max(exponent, -4 * 1024))
+    return np.where(np.abs(scaled) < TINY, 0.0, scaled)

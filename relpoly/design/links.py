@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import Any, Unpack
+from typing import Any, Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..exact.certain import extreme_state
+from ..graphs.reach import components
 from ..model.errors import InputError
-from ..model.measures import ALL_TERMINAL, Measure, NodeConnectedness, Query, as_query
+from ..model.failures import Keywords, take_failures
+from ..model.measures import ALL_TERMINAL, Measure, NodeConnectedness
 from ..model.network import Graph, Indices, Network
 from ..model.numbers import (
     Probabilities,
@@ -18,45 +21,75 @@ from ..model.numbers import (
     is_real,
     to_rational,
 )
+from ..model.posing import origin_of, pose
 from ..model.problem import Problem
-from ..runtime.budget import Budget, Limits
+from ..model.reference import public
+from ..runtime.budget import Budget
 from .gains import best_links
 from .pairs import FreePairs, Link
 
-STRATEGIES = ("exact", "lowest-degree", "highest-degree", "random")
+Strategy: TypeAlias = Literal["exact", "lowest-degree", "highest-degree", "random"]
+STRATEGIES: tuple[str, ...] = get_args(Strategy)
 
 _PAIR_BYTES, _LINK_BYTES = 120, 300
+_PAIR_STRIDE = 1 << 18  # pairs that are listed between checks of the time
 _LAST = np.iinfo(np.int64).max  # the rank of a node that cannot be chosen
 
 
+@public
 def add_links(
     G: Graph,
     k: int,
     *,
     p: Probability = None,
     measure: Measure = ALL_TERMINAL,
-    strategy: str = "exact",
+    strategy: Strategy = "exact",
     candidates: Iterable[Any] | None = None,
     link_p: Probability = None,
     rng: Any = None,
-    **limits: Unpack[Limits],
+    **keywords: Unpack[Keywords],
 ) -> list[Link]:
-    """Choose ``k`` new links, one after another, and return them as ``(u, v)``. ``G`` stays as is.
+    """Choose ``k`` new links, one after another. ``G`` stays as it is.
 
-    ``strategy`` is one of:
+    A new link is two-way. It fails on its own, and with its ends.
 
-    - ``"exact"``: the link that improves ``measure`` the most, given those chosen before. This
-      is greedy, so the ``k`` links together need not be the best ``k``. It needs ``p``, and
-      each link costs up to one backward replay a node.
-    - ``"lowest-degree"``: a node of lowest degree and its non-neighbour of lowest degree
-      (Algorithm 1 of Liu, Kooij and Van Mieghem).
-    - ``"highest-degree"``: the same with the highest degrees.
-    - ``"random"``: uniformly, from ``numpy.random.default_rng(rng)``.
+    Parameters
+    ----------
+    k : int
+        How many links.
+    strategy : {"exact", "lowest-degree", "highest-degree", "random"}, optional
+        ``"exact"`` takes the link that improves ``measure`` the most, given those chosen before,
+        and needs ``p``. It is greedy, so the ``k`` links together need not be the best ``k``.
+        ``"lowest-degree"`` joins a node of lowest degree to its non-neighbour of lowest degree,
+        and ``"highest-degree"`` does the same with the highest. ``"random"`` draws uniformly.
+    candidates : collection of pairs, optional
+        The pairs to choose from. Default: all. Loops and links that exist are never chosen.
+    link_p : float, rational or mapping, optional
+        The probability that a new link works. Default: ``p``, if that is one number.
 
-    ``candidates`` lists the pairs to choose from; the default is all. Loops and links that exist
-    are never chosen. ``link_p`` is the probability that a new link works, as a number or a
-    mapping from pairs. It defaults to ``p``, if that is one number.
+    Returns
+    -------
+    list of tuple
+        The links as ``(u, v)``, in the order of their choice.
 
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or there is no room for ``k`` links.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    An exact link costs up to one backward replay for each node.
+
+    References
+    ----------
+    X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and
+    Applications to Network Robustness*. Their Algorithm 1 is ``"lowest-degree"``.
+
+    Examples
+    --------
     >>> path = [(0, 1), (1, 2), (2, 3), (3, 4)]
     >>> add_links(path, 1, p=0.9)
     [(0, 4)]
@@ -67,10 +100,14 @@ def add_links(
         valid = ", ".join(map(repr, STRATEGIES))
         raise InputError(f"unknown strategy {strategy!r}; the valid ones are {valid}")
     k = as_count(k, "k")
-    with Budget(limits) as budget:
-        query = as_query(G, measure)
-        given = None if p is None else query.probabilities(p)
-        free = FreePairs(query.network, candidates)
+    failures = take_failures(keywords)
+    if strategy != "exact":
+        for name, given in (("node_p", failures["node_p"]), ("groups", failures["groups"])):
+            if given is not None:
+                raise InputError(f"the strategy {strategy!r} has no use for {name}; use 'exact'")
+    with Budget(keywords) as budget:
+        problem = pose("add_links", G, measure, p, failures, optional=True, shares=True)
+        free = FreePairs(origin_of(problem).network, candidates)
         if k > free.count:
             where = "among the candidates" if free.listed else "in the graph"
             raise InputError(
@@ -79,7 +116,7 @@ def add_links(
             )
         budget.require(k * _LINK_BYTES, f"a list of {k:,} links")
         if strategy == "exact":
-            chosen = _by_gain(query, free, k, given, link_p, budget)
+            chosen = _by_gain(problem, free, k, link_p, budget)
         elif strategy == "random":
             chosen = free.at(_generator(rng).choice(free.count, k, replace=False)).tolist()
         else:
@@ -131,40 +168,38 @@ def _by_degree(free: FreePairs, k: int, sign: int, budget: Budget) -> list[list[
 
 
 def _by_gain(
-    query: Query,
-    free: FreePairs,
-    k: int,
-    p: Probabilities | None,
-    link_p: Probability,
-    budget: Budget,
+    problem: Problem, free: FreePairs, k: int, link_p: Probability, budget: Budget
 ) -> list[list[int]]:
+    p = problem.p
+    budget.way_forward = lambda: "Give fewer candidates, or use the strategy 'lowest-degree'."
     if p is None:
         raise InputError("the strategy 'exact' needs p; the degree and random strategies do not")
     if p.shape:
         raise InputError("p must be one number, a mapping or an attribute's name, not a list")
     budget.require(free.count * _PAIR_BYTES, f"a choice among {free.count:,} links")
-    pairs = free.at(np.arange(free.count))
-    chances = _chances(query, pairs, p, link_p)
-    elements = (
-        p if p.per_element else Probabilities(p.values.repeat(query.size), True, (), p.rational)
-    )
-    problem = Problem.of(query, elements)
+    strides = []
+    for start in range(0, free.count, _PAIR_STRIDE):
+        strides.append(free.at(np.arange(start, min(start + _PAIR_STRIDE, free.count))))
+        budget.check()
+    named = np.concatenate(strides) if strides else problem.ends[:0]
+    chances = _chances(problem, named, p, link_p)
+    pairs = origin_of(problem).node_of[named]
+    problem = problem.replace(p=p.spread(len(problem.element_rows)))
     chosen = []
     for _ in range(k):
         tied = best_links(problem, pairs, chances, budget)
-        best = tied[_break_tie(query, problem, pairs[tied])]
-        chosen.append(pairs[best].tolist())
-        if query.kind is not NodeConnectedness:
-            values = np.append(elements.values, chances[best])
-            elements = Probabilities(values, True, (), p.rational)
-        problem = problem._replace(ends=np.vstack((problem.ends, pairs[best])), p=elements)
-        pairs, chances = np.delete(pairs, best, axis=0), np.delete(chances, best)
+        best = tied[_break_tie(problem, pairs[tied])]
+        chosen.append(named[best].tolist())
+        problem = problem.with_edges(pairs[best, None], [chances[best]])
+        named, pairs, chances = (np.delete(x, best, axis=0) for x in (named, pairs, chances))
     return chosen
 
 
-def _chances(query: Query, pairs: Indices, p: Probabilities, link_p: Probability) -> NDArray[Any]:
+def _chances(
+    problem: Problem, pairs: Indices, p: Probabilities, link_p: Probability
+) -> NDArray[Any]:
     """The probability that each pair's link would work, in the arithmetic of ``p``."""
-    if query.kind is NodeConnectedness:
+    if problem.kind is NodeConnectedness:
         if link_p is not None:
             raise InputError("link_p does not apply to NodeConnectedness, where links never fail")
         link_p = 1
@@ -176,28 +211,23 @@ def _chances(query: Query, pairs: Indices, p: Probabilities, link_p: Probability
         return p.values.repeat(len(pairs))
     if not is_real(link_p) and not isinstance(link_p, Mapping):
         raise InputError(f"link_p must be a number or a mapping from pairs, not {link_p!r}")
-    given = edge_probabilities(Network(query.network.index, pairs), link_p, "link_p")
+    given = edge_probabilities(Network(origin_of(problem).network.index, pairs), link_p, "link_p")
     values = np.array(list(map(to_rational, given.values)), object) if p.exact else given.floats()
     return values if given.per_element else values.repeat(len(pairs))
 
 
-def _break_tie(query: Query, problem: Problem, pairs: Indices) -> int:
+def _break_tie(problem: Problem, pairs: Indices) -> int:
     """Join the most pairs of terminals, else any two components, else the lowest degrees.
 
     Where the terminals lie in three components no one link gains, yet some lead to a gain.
     """
     if len(pairs) == 1:
         return 0
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
     n, ends = problem.n, problem.ends
-    if query.kind is not NodeConnectedness:
-        assert problem.p is not None
-        ends = ends[problem.p.values > 0]
-    adjacency = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(n, n))
-    component = connected_components(adjacency, directed=False)[1]
-    terminals = component if query.terminals is None else component[query.terminals]
+    if not problem.of_nodes:
+        ends = ends[extreme_state(problem, best=True).edges]
+    component = components(n, ends)
+    terminals = component if problem.terminals is None else component[problem.terminals]
     held = np.bincount(terminals, minlength=n)
     a, b = component[pairs].T
     degrees = _degrees(n, ends)[pairs].sum(axis=1)

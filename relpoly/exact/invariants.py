@@ -13,26 +13,31 @@ from gmpy2 import mpq, mpz
 
 from ..graphs.blocks import blocks_of
 from ..graphs.spanning import forest_bits
-from ..model.measures import ALL_TERMINAL, as_query, terminal_measure
+from ..model.inputs import plain_network
+from ..model.measures import Output, terminal_measure
 from ..model.network import Graph
+from ..model.posing import pose
 from ..model.problem import VARIABLE, Problem
 from ..runtime.budget import Budget, Limits
-from .choice import choose_circuit
+from .chooser import choose_circuit
 from .joins.circuit import JoinCircuit
 from .lanes._modular import scale
-from .lanes.circuit import Output, Residues
-from .lanes.modular import InZ, Sampling
+from .lanes.circuit import Residues
+from .lanes.modular import Interpolation, InZ
 from .solver import polynomials_by_joins, solve
 
 _Z = VARIABLE + 2  # the row of z, after the one pair of p and q
 
 
 @dataclass(frozen=True)
-class Tutte(Sampling):
+class Tutte(Interpolation):
     """T(x, y), from the sum over edge sets A of (y - 1)**|A| * ((x - 1) * (y - 1))**k(A)."""
 
     nodes: int
     components: int
+
+    def identity(self) -> str:
+        return self.stored_as("Tutte", nodes=self.nodes, components=self.components)
 
     def assign(self, inputs: Residues, points: Residues, primes: Residues) -> None:
         inputs[VARIABLE] = inputs[_Z] = points[1] - 1
@@ -51,13 +56,12 @@ def parity(
     >>> [int(P) for P in parity([(0, 1), (0, 2), (0, 3), (1, 2), (2, 3)])]
     [0, 0, 0, 8, -11, 4]
     """
-    problem = Problem.of(as_query(G, terminal_measure(terminals)), None)
     with Budget(limits) as budget:
-        return _parity(problem, budget)
+        return _parity(pose("parity", G, terminal_measure(terminals), optional=True), budget)
 
 
 def _parity(problem: Problem, budget: Budget) -> tuple[Any, ...]:
-    return tuple(solve(problem, "auto", budget)[0].coefficients("power"))
+    return tuple(solve(problem, "auto", budget).coefficients("power"))
 
 
 def domination(
@@ -72,17 +76,17 @@ def domination(
     >>> int(domination(nx.cycle_graph(5))), int(domination(nx.complete_graph(5)))
     (-4, 24)
     """
-    problem = Problem.of(as_query(G, terminal_measure(terminals)), None)
-    question, sampling = problem.question(), Sampling((), problem.size + 1)
     with Budget(limits) as budget:
+        problem = pose("domination", G, terminal_measure(terminals), optional=True)
+        interpolation = Interpolation((), problem.size + 1)
         if problem.terminals is None:
-            sampling = Sampling((), forest_bits(problem.n, problem.ends, budget))
-        circuit = choose_circuit(question, "auto", sampling.lanes, True, budget)
+            interpolation = Interpolation((), forest_bits(problem.n, problem.ends, budget))
+        circuit = choose_circuit(problem, "auto", interpolation.lanes, budget)
         if not isinstance(circuit, JoinCircuit):  # the subset recurrence needs p + q = 1
             return _parity(problem, budget)[-1]
         # With p = 1 and q = -1, only the leading coefficient in p is left.
         constants = [mpq(1), mpq(1), mpq(-1)]
-        return polynomials_by_joins(question, sampling, constants, 1, budget, circuit)[0]
+        return polynomials_by_joins(problem, interpolation, constants, 1, budget, circuit)[0]
 
 
 def chromatic_polynomial(
@@ -96,12 +100,13 @@ def chromatic_polynomial(
     >>> [int(c) for c in chromatic_polynomial([(0, 1), (1, 2), (2, 0)])]
     [0, 2, -3, 1]
     """
-    problem = Problem.of(as_query(G, terminal_measure(terminals)), None, (Output.COMPONENTS,))
     with Budget(limits) as budget:
+        problem = pose("chromatic_polynomial", G, terminal_measure(terminals), optional=True)
+        problem = problem.replace(outputs=(Output.COMPONENTS,))
         degree = problem.n if problem.terminals is None else len(problem.terminals)
-        sampling = InZ((degree,), problem.size + 1, _Z)
+        interpolation = InZ((degree,), problem.size + 1, problem.z_row)
         constants = [mpq(1), mpq(-1), mpq(1), mpq(1)]
-        return tuple(polynomials_by_joins(problem.question(), sampling, constants, 1, budget))
+        return tuple(polynomials_by_joins(problem, interpolation, constants, 1, budget))
 
 
 def minimum_domination(G: Graph, **limits: Unpack[Limits]) -> Any:
@@ -114,8 +119,8 @@ def minimum_domination(G: Graph, **limits: Unpack[Limits]) -> Any:
     >>> int(minimum_domination(nx.cycle_graph(5))), int(minimum_domination(nx.complete_graph(5)))
     (1, 6)
     """
-    network = as_query(G, ALL_TERMINAL).network
     with Budget(limits) as budget:
+        network = plain_network(G, "minimum_domination")
         blocks = blocks_of(network.n, network.ends, 0, budget)
     if len(blocks.top) != 1 or blocks.of_edge.min() < 0:
         return mpz(0)
@@ -133,8 +138,8 @@ def tutte_polynomial(G: Graph, **limits: Unpack[Limits]) -> dict[tuple[int, int]
     >>> {powers: int(c) for powers, c in tutte_polynomial([(0, 1), (1, 2), (2, 0)]).items()}
     {(0, 1): 1, (1, 0): 1, (2, 0): 1}
     """
-    network = as_query(G, ALL_TERMINAL).network
     with Budget(limits) as budget:
+        network = plain_network(G, "tutte_polynomial")
         blocks = blocks_of(network.n, network.ends, 0, budget)
         # A bridge is a factor x and a loop a factor y, which need no evaluation points.
         bridges = int(np.count_nonzero(blocks.edge_counts() == 1))
@@ -144,9 +149,9 @@ def tutte_polynomial(G: Graph, **limits: Unpack[Limits]) -> dict[tuple[int, int]
         n, ends = len(nodes), numbers[:-1].reshape(-1, 2).astype(np.int32)
         rank = int(np.count_nonzero(blocks.of_node >= 0)) - bridges
         # The coefficients are not negative, and they add up to the number of spanning forests.
-        sampling = Tutte((rank, len(ends) - rank), forest_bits(n, ends, budget), n, n - rank)
-        question = Problem(n, ends, (Output.COMPONENTS,)).question()
-        found = polynomials_by_joins(question, sampling, [mpq(1)] * 4, 1, budget)
+        interpolation = Tutte((rank, len(ends) - rank), forest_bits(n, ends, budget), n, n - rank)
+        problem = Problem(n, ends, (Output.COMPONENTS,))
+        found = polynomials_by_joins(problem, interpolation, [mpq(1)] * 4, 1, budget)
     terms = {
         (at % (rank + 1) + bridges, at // (rank + 1) + loops): coefficient
         for at, coefficient in enumerate(found)

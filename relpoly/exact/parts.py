@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..graphs.blocks import Blocks, blocks_of, members
+from ..model.measures import Output
 from ..model.network import Indices
-from ..model.numbers import Probabilities
 from ..model.problem import Problem
 from ..runtime.budget import Budget
 
@@ -16,10 +16,14 @@ _SMALL = 24  # edges: a block with fewer is never worth a method of its own
 def independent_parts(problem: Problem, budget: Budget) -> list[Problem]:
     """Problems whose terminals are all connected exactly when those of ``problem`` are.
 
-    Loops, and blocks that lie between no two terminals, are left out.
+    Loops, and blocks that lie between no two terminals, are left out. A problem of another kind,
+    or in which nodes or groups fail, is its own only part.
     """
+    if problem.outputs[0] is not Output.CONNECTED or problem.node_p is not None or problem.groups:
+        return [problem]
     n, terminals = problem.n, problem.terminals
-    blocks = blocks_of(n, problem.ends, 0 if terminals is None else int(terminals[0]), budget)
+    first = problem.root if problem.root >= 0 else 0 if terminals is None else int(terminals[0])
+    blocks = blocks_of(n, problem.ends, first, budget)
     needed = np.ones(n, dtype=bool) if terminals is None else _gateways(blocks, terminals)
     if np.count_nonzero(needed & (blocks.of_node < 0)) > 1:  # in several components
         return [_part(problem, 2, np.empty((0, 2), dtype=np.int32), np.empty(0, np.intp), None)]
@@ -36,18 +40,17 @@ def independent_parts(problem: Problem, budget: Budget) -> list[Problem]:
         ends = np.where(ends == blocks.top[blocks.of_edge[edges], None], 0, number[ends])
         inside = np.flatnonzero(np.append(True, needed[nodes])).astype(np.int32)
         parts.append(_part(problem, len(nodes) + 1, ends, edges, inside))
+        budget.check()
     return parts or [_part(problem, 1, problem.ends[:0], np.empty(0, np.intp), None)]
 
 
 def _part(
     problem: Problem, n: int, ends: Indices, edges: NDArray[np.intp], terminals: Indices | None
 ) -> Problem:
-    p = problem.p
-    if p is not None and p.per_element:
-        p = Probabilities(p.values[edges], True, p.shape, p.rational)
     if terminals is not None and len(terminals) == n:
         terminals = None
-    return problem._replace(n=n, ends=ends, terminals=terminals, p=p)
+    one_way = problem.one_way is not None and problem.one_way[edges].any()
+    return problem.restricted(n, ends, edges, terminals=terminals, root=0 if one_way else -1)
 
 
 def _gateways(blocks: Blocks, terminals: Indices) -> NDArray[np.bool_]:

@@ -1,56 +1,123 @@
 """What an exact computation would cost."""
 
 from dataclasses import dataclass
+from typing import Unpack
 
-from ..model.measures import ALL_TERMINAL, Measure, as_query
+from ..model.errors import InputError
+from ..model.failures import Keywords, take_failures
+from ..model.measures import ALL_TERMINAL, Measure, Method
 from ..model.network import Graph
-from ..model.problem import Problem
+from ..model.posing import pose
+from ..model.reference import public
 from ..runtime.budget import Budget
+from .chooser import CircuitPart, Part, check_method, choose
 from .joins.circuit import JoinCircuit
+from .lanes.composite import CompositeCircuit
 from .lanes.scheduling import strips
-from .solver import Part, prepare
 
 _PLANNING_SECONDS = 1.0
+_OPERATIONS_A_SECOND = 1e9  # turns a time into operations, for a method that does not count them
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Estimates for the join engine. They can be off by a small factor."""
+    """A forecast by `plan`. Its figures can be off by a small factor.
 
-    width: int
-    """The most nodes on the boundary of any table."""
-    operations: float
-    """Multiply-adds in all."""
-    memory: float
-    """Bytes at the peak, with the default number of workers and no limit in the way."""
-    seconds: float
-    """On one core of a modest server."""
+    Attributes
+    ----------
+    width : int
+        The most nodes on the boundary of any table. A table over subsets holds all its nodes.
+    operations : float
+        Multiply-adds in all.
+    memory : float
+        Bytes at the peak, for the call's ``workers`` and with no limit in the way.
+    seconds : float
+        On one core of a modest server.
+    method : str
+        The method for the part of the graph that takes longest.
 
-
-def plan(G: Graph, *, measure: Measure = ALL_TERMINAL, polynomial: bool = False) -> Plan:
-    """Estimate the cost of one value of a measure, or of its exact ``polynomial``, by joins.
-
-    This takes a second or so at most on a network of thousands of nodes, and builds no table.
-
+    Examples
+    --------
     >>> import networkx as nx
     >>> plan(nx.cycle_graph(1000)).width
     2
     """
-    query = as_query(G, measure)
-    problem = Problem.of(query, None if polynomial else query.probabilities(0.5))
-    with Budget({}) as budget:
-        costs = [
-            _cost(part, budget) for part in prepare(problem, "joins", budget, _PLANNING_SECONDS)
-        ]
-    widths, operations, memory, seconds = zip(*costs, strict=True)
-    return Plan(max(widths), sum(operations), max(memory), sum(seconds))
+
+    width: int
+    operations: float
+    memory: float
+    seconds: float
+    method: str = "joins"
 
 
-def _cost(part: Part, budget: Budget) -> tuple[int, float, float, float]:
-    answer, circuit = part
-    assert isinstance(circuit, JoinCircuit)
-    exact = answer.problem.exact
-    strip = strips(answer.lanes, exact)[0]
-    tables = circuit.memory(strip, exact) * min(budget.workers, -(-answer.lanes // strip))
-    memory = answer.memory + circuit.record_memory() + tables + circuit.fixed_memory()
-    return circuit.plan.width, circuit.plan.operations * answer.lanes, memory, part.seconds()
+@public
+def plan(
+    G: Graph,
+    *,
+    measure: Measure = ALL_TERMINAL,
+    polynomial: bool = False,
+    method: Method = "auto",
+    **keywords: Unpack[Keywords],
+) -> Plan:
+    """Forecast the cost of an exact answer, without building any table.
+
+    Parameters
+    ----------
+    polynomial : bool, optional
+        Whether to forecast the exact polynomial, and not one value.
+
+    Returns
+    -------
+    Plan
+        The forecast for the method that the same call to an index would use.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the method cannot be forecast, as factoring cannot.
+    LimitExceeded
+        If planning itself meets a limit.
+
+    Notes
+    -----
+    It takes two seconds or so at most on a network of thousands of nodes.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> plan(nx.cycle_graph(1000)).method, plan(nx.complete_graph(40)).method
+    ('joins', 'subsets')
+    """
+    failures = take_failures(keywords)
+    with Budget(keywords) as budget:
+        problem = pose("plan", G, measure, None if polynomial else 0.5, failures, optional=True)
+        check_method(method, problem)
+        parts = choose(problem, method, budget, _PLANNING_SECONDS)
+        plans = [_forecast(part, problem.n, method, budget) for part in parts]
+    return Plan(
+        max(x.width for x in plans),
+        sum(x.operations for x in plans),
+        max(x.memory for x in plans),
+        sum(x.seconds for x in plans),
+        max(plans, key=lambda x: x.seconds).method,
+    )
+
+
+def _forecast(part: Part, n: int, method: str, budget: Budget) -> Plan:
+    seconds = part.seconds()
+    if not isinstance(part, CircuitPart):
+        if not seconds:
+            raise InputError(f"the cost of method {method!r} shows only as it runs")
+        return Plan(n, seconds * _OPERATIONS_A_SECOND, 0.0, seconds, "subsets")
+    evaluation, circuit = part
+    lanes, problem = evaluation.lanes, evaluation.problem
+    strip = strips(lanes, problem.exact)[0]
+    tables = circuit.memory(strip, problem.exact) * min(budget.workers, -(-lanes // strip))
+    memory, n = evaluation.memory + tables, problem.n
+    if isinstance(circuit, CompositeCircuit):
+        piece = max(circuit.pieces, key=lambda x: x.circuit.seconds(strip, problem.exact))
+        circuit, n = piece.circuit, len(piece.nodes) + 1
+    if not isinstance(circuit, JoinCircuit):
+        return Plan(n, seconds * _OPERATIONS_A_SECOND, memory, seconds, "subsets")
+    memory += circuit.record_memory() + circuit.fixed_memory()
+    return Plan(circuit.plan.width, circuit.plan.operations * lanes, memory, seconds)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpz
 
+from ..model.measures import Output
 from ..model.network import Network
 from ..model.polynomial import Polynomial
 from ..model.problem import Problem
@@ -23,7 +24,7 @@ from .joins.plan import make_plan
 from .joins.replay._strips import ResidueStrip
 from .joins.rules import Rule, rule_for
 from .lanes._modular import interpolate, transform
-from .lanes.circuit import Output, Question, Residues
+from .lanes.circuit import Residues
 from .lanes.evaluation import HForm
 from .lanes.modular import FIRST_POINT, ModularLanes, require_match
 
@@ -32,7 +33,7 @@ MOST_EDGES = 28
 
 
 class _Shape(NamedTuple):
-    question: Question
+    problem: Problem
     rule: Rule
     inputs: Residues
     primes: Residues
@@ -45,18 +46,18 @@ class _Shape(NamedTuple):
 @lru_cache(maxsize=256)
 def _shape(n: int, m: int) -> _Shape:
     problem = Problem(n, np.zeros((m, 2), dtype=np.int32), (Output.CONNECTED,))
-    sampling, question = HForm((m - n + 1,), m, n - 1), problem.question()
+    interpolation = HForm((m - n + 1,), m, n - 1)
     with Budget({}) as budget, Arena(budget, "interpolation") as arena:
-        lanes = ModularLanes(sampling, *problem.exact_inputs(), budget)
+        lanes = ModularLanes(interpolation, *problem.exact_inputs(), budget)
         inputs, points, primes, _ = lanes.prepare(0, lanes.count, budget)
         factors = np.ones(len(primes), dtype=np.uint32)
-        sampling.correct(factors, points, primes)
-        columns = np.diag(factors[: sampling.points])[None]
+        interpolation.correct(factors, points, primes)
+        columns = np.diag(factors[: interpolation.points])[None]
         interpolate(arena, columns, primes, FIRST_POINT)
     (q,), spare = lanes.spare_point(), lanes.moduli[-1]
-    check = [(1 - q) ** (n - 1) * q**i % spare for i in range(sampling.points)]
+    check = [(1 - q) ** (n - 1) * q**i % spare for i in range(interpolation.points)]
     matrix = np.ascontiguousarray(columns[0].T)
-    return _Shape(question, rule_for(question), inputs, primes, matrix, check)
+    return _Shape(problem, rule_for(problem), inputs, primes, matrix, check)
 
 
 def small_atr(network: Network) -> Polynomial | None:
@@ -64,13 +65,13 @@ def small_atr(network: Network) -> Polynomial | None:
     n, ends = network.n, network.ends
     if not n <= len(ends) <= MOST_EDGES:
         return None
-    question, rule, inputs, primes, matrix, check = _shape(n, len(ends))
+    problem, rule, inputs, primes, matrix, check = _shape(n, len(ends))
     outputs = np.empty((1, len(primes)), dtype=np.uint32)
     level = vector_level()
     with Arena(Budget({}), "the join engine") as arena:
-        plan = make_plan(Question(n, ends, *question[2:]), rule, 0, 0, arena)
+        plan = make_plan(Problem(n, ends, problem.outputs), rule, 0, 0, arena)
         strip = ResidueStrip(arena, level, inputs, primes, outputs, 16 if len(primes) <= 16 else 32)
-        strip.stream(lambda sink: compile_program(arena, sink, plan, rule, question, level))
+        strip.stream(lambda sink: compile_program(arena, sink, plan, rule, problem, level))
     H, spare = transform(matrix, outputs, primes.item(0)), len(check)
     require_match(sum(map(mul, H, check)), outputs.item(spare), primes.item(spare))
     return Polynomial._from_q_powers(list(map(mpz, H)), n - 1, len(ends))

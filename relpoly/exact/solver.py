@@ -1,77 +1,46 @@
-"""Answers a problem with circuits: split it, choose a method for each part, and combine."""
+"""Runs the parts that the chooser planned, and combines their results."""
 
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from ..model.polynomial import Polynomial
 from ..model.problem import Problem
 from ..runtime.budget import Budget
-from .choice import choose_circuit
-from .joins.circuit import PLANNING_SECONDS, JoinCircuit
-from .lanes.circuit import Circuit, Output, Question
-from .lanes.evaluation import Answer
-from .lanes.modular import Sampling, integer_polynomials
-from .lanes.scheduling import refuse_if_hopeless, strips, total_seconds
-from .parts import independent_parts
-
-_WHOLE = 24  # edges: a smaller graph is not worth splitting
+from .chooser import CircuitPart, check_method, choose
+from .joins.circuit import JoinCircuit
+from .lanes.circuit import Circuit
+from .lanes.modular import Interpolation, integer_polynomials
+from .lanes.scheduling import refuse_if_hopeless, total_seconds
+from .underflow import without_underflow
 
 
-class Part(NamedTuple):
-    answer: Answer
-    circuit: Circuit
-
-    def seconds(self) -> float:
-        answer = self.answer
-        return answer.seconds + total_seconds(self.circuit, answer.lanes, answer.problem.exact)
-
-    def least_memory(self) -> float:
-        exact = self.answer.problem.exact
-        return self.answer.memory + self.circuit.memory(strips(self.answer.lanes, exact)[-1], exact)
-
-
-def prepare(
-    problem: Problem, method: str, budget: Budget, planning_seconds: float = PLANNING_SECONDS
-) -> list[Part]:
-    """Plan each independent part of a problem."""
-    splits = problem.outputs[0] is Output.CONNECTED and problem.node_p is None
-    if splits and (len(problem.ends) > _WHOLE or method == "subsets"):
-        problems = independent_parts(problem, budget)
-    else:
-        problems = [problem]
-    parts = []
-    for piece in problems:
-        answer = Answer(piece, budget)
-        if not budget.fits(answer.memory):  # no plan can help
-            planning_seconds = 0
-        circuit = choose_circuit(
-            answer.question, method, answer.lanes, piece.exact, budget, planning_seconds
-        )
-        parts.append(Part(answer, circuit))
-        budget.check()
-    return parts
-
-
-def solve(problem: Problem, method: str, budget: Budget) -> list[Any]:
-    """For each output, a ``Polynomial`` or an array with one value a point."""
-    parts = prepare(problem, method, budget)
+def solve(problem: Problem, method: str, budget: Budget) -> Any:
+    """The last output: a ``Polynomial``, or an array with one value a point of ``p``."""
+    check_method(method, problem)
+    if problem.p is not None and not problem.p.points:
+        return np.empty(0)
+    parts = choose(problem, method, budget)
     seconds = [part.seconds() for part in parts]
-    if (total := sum(seconds)) > 1e-3:
-        hardest = parts[seconds.index(max(seconds))]
-        memory = max(part.least_memory() for part in parts)
+    hardest = parts[seconds.index(max(seconds))]
+    if (total := sum(seconds)) > 1e-3 and isinstance(hardest, CircuitPart):
         what = _describe("polynomial" if problem.p is None else "value", hardest.circuit)
-        refuse_if_hopeless(total, memory, what, budget)
+        refuse_if_hopeless(total, max(part.least_memory() for part in parts), what, budget)
     results = []
-    for answer, circuit in parts:
-        results.append(answer.compute(circuit, budget))
+    for part in parts:
+        results.append(part.compute(budget))
         budget.drop_kept()
     while len(results) > 1:  # in pairs, so that exact factors are of like size
-        pairs = [results[i : i + 2] for i in range(0, len(results), 2)]
-        results = [reduce(_both, pair) for pair in pairs]
+        results = [reduce(_both, results[i : i + 2]) for i in range(0, len(results), 2)]
         budget.check()
-    if problem.p is None and results[0][0].size < problem.size:
-        return [results[0][0] * Polynomial([1], "power", size=problem.size - results[0][0].size)]
-    return results[0]
+    result = results[0][-1]
+    if problem.p is None and result.size < problem.size:
+        return result * Polynomial([1], "power", size=problem.size - result.size)
+    if problem.exact:
+        return result if problem.p is None else np.asarray(result, dtype=object)
+    # Rounding can carry a sum of probabilities past 1.
+    return without_underflow(problem, result if problem.weighted else np.minimum(result, 1.0))
 
 
 def _both(a: list[Any], b: list[Any]) -> list[Any]:
@@ -80,19 +49,19 @@ def _both(a: list[Any], b: list[Any]) -> list[Any]:
 
 
 def polynomials_by_joins(
-    question: Question,
-    sampling: Sampling,
+    problem: Problem,
+    interpolation: Interpolation,
     constants: list[Any],
     denominator: Any,
     budget: Budget,
     circuit: JoinCircuit | None = None,
 ) -> list[Any]:
-    """The coefficients of a question's one output, for any sampling."""
-    budget.require(sampling.memory(), "the exact result")
-    circuit = circuit or JoinCircuit(question, sampling.lanes, True, budget)
-    seconds = sampling.seconds() + total_seconds(circuit, sampling.lanes, True)
+    """The coefficients of a problem's one output, for any interpolation and constant inputs."""
+    budget.require(interpolation.memory(), "the exact result")
+    circuit = circuit or JoinCircuit(problem, interpolation.lanes, True, budget)
+    seconds = interpolation.seconds() + total_seconds(circuit, interpolation.lanes, True)
     refuse_if_hopeless(seconds, circuit.memory(8, True), _describe("result", circuit), budget)
-    found = integer_polynomials(question, circuit, sampling, constants, denominator, budget)
+    found = integer_polynomials(problem, circuit, interpolation, constants, denominator, budget)
     budget.drop_kept()
     return found[0]
 

@@ -7,7 +7,8 @@ number (Burtin and Pittel; Tsitsiashvili and Osipova).
 from dataclasses import dataclass
 from typing import Any, Unpack
 
-from ..model.network import Graph, as_network
+from ..model.inputs import plain_network
+from ..model.network import Graph
 from ..model.numbers import Probability, edge_probabilities
 from ..runtime.budget import Budget, Limits
 from .cuts.leading import leading_term
@@ -40,7 +41,7 @@ def minimum_cuts(G: Graph, **limits: Unpack[Limits]) -> MinimumCuts:
     MinimumCuts(size=3, count=10)
     """
     with Budget(limits) as budget:
-        return MinimumCuts(*leading_term(as_network(G), budget))
+        return MinimumCuts(*leading_term(plain_network(G, "minimum_cuts"), budget))
 
 
 def asymptotic_unreliability(G: Graph, q: Probability, **limits: Unpack[Limits]) -> Any:
@@ -61,7 +62,7 @@ def asymptotic_unreliability(G: Graph, q: Probability, **limits: Unpack[Limits])
     0.03125
     """
     with Budget(limits) as budget:
-        network = as_network(G)
+        network = plain_network(G, "asymptotic_unreliability")
         failure = edge_probabilities(network, q, "q")
         if failure.per_element:
             return failure.wrap([leading_term(network, budget, failure.values.tolist()).weight])

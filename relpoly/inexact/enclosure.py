@@ -14,13 +14,13 @@ import numpy as np
 
 from ..exact.joins.circuit import JoinCircuit
 from ..exact.joins.plan import MAX_WIDTH
-from ..exact.lanes.circuit import ONE, Floats, Output
 from ..exact.parts import independent_parts
 from ..model.errors import InputError, LimitExceeded
-from ..model.measures import ALL_TERMINAL, AllTerminal, KTerminal, Measure, as_query
+from ..model.measures import ALL_TERMINAL, Measure, Output
 from ..model.network import Graph
-from ..model.numbers import Probability, is_real, to_rational
-from ..model.problem import Problem
+from ..model.numbers import Floats, Probability, is_real, to_rational
+from ..model.posing import pose
+from ..model.problem import ONE, Problem
 from ..runtime.budget import Budget, Limits
 
 Status = Literal["tolerance", "time_limit", "memory_limit", "rounding"]
@@ -68,15 +68,16 @@ def enclose(
     >>> round(found.lower, 8), found.gap <= 1e-9, found.status
     (0.99999594, True, 'tolerance')
     """
-    query = as_query(G, measure, "enclose", (AllTerminal, KTerminal))
-    given = query.probabilities(p)
+    problem = pose("enclose", G, measure, p)
+    given = problem.p
+    assert given is not None and not problem.weighted
     if given.shape:
         raise InputError("enclose takes one p, or one for each edge, and not a list")
     if not is_real(tolerance) or not tolerance >= 0:
         raise InputError(f"tolerance must be a number, zero or more, not {tolerance!r}")
     if limits.get("time_limit") is None:
         limits["time_limit"] = DEFAULT_SECONDS
-    problem = Problem.of(query, given, (Output.CONNECTED, Output.DISCONNECTED))
+    problem = problem.replace(outputs=(Output.CONNECTED, Output.DISCONNECTED))
     with Budget(limits) as budget:
         parts: list[_Part] = []
         try:
@@ -95,7 +96,7 @@ class _Part:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self.inputs = _inputs_rounded_down(problem)
         self.planning = _FIRST_PLANNING
-        self.circuit = JoinCircuit(problem.question(), 1, False, budget, self.planning)
+        self.circuit = JoinCircuit(problem, 1, False, budget, self.planning)
         self.lower, self.upper = 0.0, 1.0
         self.depth = _FIRST_DEPTH
         self.pairs = 0.0
@@ -105,7 +106,7 @@ class _Part:
         """One more pass, then choose the depth of the next to aim at a gap of ``wanted``."""
         if self.planning < min(self.pairs * _PAIR_SECONDS, _MOST_PLANNING):
             self.planning *= 5  # the best plan for the exact value is the best here too
-            better = JoinCircuit(self.circuit.question, 1, False, budget, self.planning)
+            better = JoinCircuit(self.circuit.problem, 1, False, budget, self.planning)
             self.circuit = min(self.circuit, better, key=lambda circuit: circuit.plan.operations)
         (success, failure), pairs = self.circuit.lower_bounds(self.inputs, self.depth, budget)
         self.lower = max(self.lower, float(success))

@@ -1,149 +1,301 @@
-"""A question together with the numbers that it is asked for, laid out as rows of inputs."""
+"""One validated problem: a graph in numbers, what is asked of it, and how it fails.
 
-from typing import Any, NamedTuple
+The exact methods read their numbers from an array of *inputs*, with one row a quantity. This
+module is the one place that lays those rows out:
+
+    the constant 1;  the edges' p and q;  the nodes' p and q;  the groups' p and q;  weights;  z
+
+An element's row holds its p, and the next row its q. Elements with one ``p`` share their rows.
+"""
+
+import dataclasses
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from gmpy2 import lcm, mpq, mpz
+from numpy.typing import NDArray
 
-from ..exact.lanes.circuit import ONE, Floats, Output, Question
+from ..runtime.polling import polled
 from .measures import (
+    AllTerminal,
     ConnectedNodes,
     DisconnectedPairs,
+    KTerminal,
+    Measure,
     NodeConnectedness,
-    Query,
+    Output,
 )
-from .network import Indices
-from .numbers import Probabilities
+from .network import Indices, Mask, Network
+from .numbers import Floats, Probabilities
 
+ONE = 0
+"""The row of the constant 1. An edge or a node that reads it never fails."""
 VARIABLE = 1
 """The row of the p that a curve or a polynomial varies; q is the next."""
 
-_INDEX = {
-    DisconnectedPairs: Output.APART,
-    ConnectedNodes: Output.REACHED,
-    NodeConnectedness: Output.INDUCED,
-}
-_ONE = mpq(1)
+_TOKENS = {Output.REACHED: 1, Output.LOST: 1, Output.TOGETHER: 2, Output.APART: 2}
 
 
-def index_output(query: Query) -> Output:
-    """The output that is the value of a query's measure."""
-    return _INDEX.get(query.kind, Output.CONNECTED)
+class Origin(NamedTuple):
+    """What the caller gave, to name the elements of a result. No kernel sees it."""
+
+    network: Network
+    measure: Measure
+    node_of: Indices
+    """For each node of the network, its number in the problem. Merged sources share one."""
+    group_names: list[Hashable]
+    """Of the caller's groups, which are the problem's last."""
 
 
-class Problem(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """``model/posing.py`` makes one from a call's arguments.
+
+    The caller's edges come first, in their order. Auxiliary nodes and edges follow the others.
+    """
+
     n: int
     ends: Indices
+    """Shape (m, 2), with loops and parallel edges."""
     outputs: tuple[Output, ...]
+    """Of one kind of measure. The last is the one that the caller asked for."""
     terminals: Indices | None = None
+    """Sorted and distinct. ``None`` stands for all nodes."""
     root: int = -1
+    """For the weight that is reached or lost, and with one-way links, where it is a terminal."""
     weights: list[Any] | None = None
+    """One ``mpq`` a node, or ``None`` for unit weights."""
     p: Probabilities | None = None
-    """Of the edges, or of the nodes for ``INDUCED``. ``None`` asks for polynomials."""
-    node_p: Probabilities | None = None
-    """One value, or one a node, if nodes fail as well."""
+    """Of the edges, or of the nodes if ``of_nodes``. ``None`` asks for polynomials."""
     flipped: bool = False
     """Whether ``p`` holds failure probabilities."""
+    node_p: Probabilities | None = None
+    """One value, or one a node, if nodes fail as well."""
+    auxiliary: int = 0
+    """How many of the last nodes are not the caller's. They never fail, and have no weight."""
+    sure: Mask | None = None
+    """The edges that do not fail on their own, whatever ``p`` holds for them."""
+    one_way: Mask | None = None
+    """The edges that lead only from their first end to their second."""
+    groups: tuple[Indices, ...] = ()
+    """The edges that fail with each group. A node fails with a group as all its edges do."""
+    group_nodes: tuple[Indices, ...] = ()
+    """The nodes of each group, so that an edge that is added at one can become a member."""
+    leaders: tuple[int, ...] = ()
+    """The first groups are edges that are one element. Each has the p of its leader, an edge."""
+    group_p: Probabilities | None = None
+    """One value for each of the other groups."""
+    origin: Origin | None = None
 
-    @classmethod
-    def of(
-        cls, query: Query, p: Probabilities | None, outputs: tuple[Output, ...] = ()
-    ) -> "Problem":
-        network = query.network
-        outputs = outputs or (index_output(query),)
-        return cls(network.n, network.ends, outputs, query.terminals, query.root, query.weights, p)
+    def replace(self, **changes: Any) -> Self:
+        return dataclasses.replace(self, **changes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "origin": None}  # an executor needs no labels
 
     @property
-    def size(self) -> int:
-        """The number of elements that ``p`` is for."""
-        return self.n if self.outputs[0] is Output.INDUCED else len(self.ends)
+    def m(self) -> int:
+        return len(self.ends)
+
+    @cached_property
+    def tokens(self) -> int:
+        """The degree of the outputs in the weights."""
+        return max(_TOKENS.get(output, 0) for output in self.outputs)
 
     @property
     def weighted(self) -> bool:
-        return Output.REACHED <= self.outputs[0] <= Output.APART
+        return self.tokens > 0
+
+    @property
+    def kind(self) -> type[Measure]:
+        """The measure that this is a case of, once its sources are one node."""
+        if self.weighted:
+            return ConnectedNodes if self.tokens == 1 else DisconnectedPairs
+        if Output.INDUCED in self.outputs:
+            return NodeConnectedness
+        return AllTerminal if self.terminals is None else KTerminal
+
+    @property
+    def of_nodes(self) -> bool:
+        """Whether ``p`` is for the nodes, and no edge fails."""
+        return Output.INDUCED in self.outputs and self.node_p is None
+
+    @property
+    def plain(self) -> bool:
+        """Whether every edge is two-way, and nothing but ``p`` says what fails."""
+        return (
+            self.node_p is None and self.sure is None and self.one_way is None and not self.groups
+        )
+
+    @property
+    def size(self) -> int:
+        """The number of elements that fail by ``p``."""
+        if self.of_nodes:
+            return self.n
+        return self.m - (0 if self.sure is None else int(self.sure.sum())) + len(self.leaders)
 
     @property
     def exact(self) -> bool:
         return self.p is None or self.p.exact
 
-    def question(self) -> Question:
-        """Rows: 1; the pairs of ``p``; the pairs of ``node_p``; the weights; z."""
-        edge_rows, row = _pair_rows(self.p, self.size, VARIABLE)
-        node_rows = weight_rows = None
-        if self.outputs[0] is Output.INDUCED:
-            edge_rows, node_rows = np.full(len(self.ends), ONE, dtype=np.int32), edge_rows
-        elif self.node_p is not None:
-            node_rows, row = _pair_rows(self.node_p, self.n, row)
-        if self.weights is not None:
-            weight_rows = np.arange(row, row + self.n, dtype=np.int32)
-        elif self.weighted:
-            weight_rows = np.full(self.n, ONE, dtype=np.int32)
-        z_row = row if self.outputs[0] is Output.COMPONENTS else -1
-        return Question(
-            self.n,
-            self.ends,
-            self.outputs,
-            edge_rows,
-            self.terminals,
-            self.root,
-            weight_rows,
-            node_rows,
-            z_row,
-        )
-
-    def float_inputs(self, point: int = 0) -> Floats:
-        """The inputs at one point of the curve."""
-        assert self.p is not None
-        parts = [np.ones(1)]
-        for p, at, flipped in ((self.p, point, self.flipped), (self.node_p, 0, False)):
-            if p is not None:
-                given = (p.values if p.per_element else p.values[at : at + 1]).astype(np.float64)
-                pairs = (1 - given, given) if flipped else (given, 1 - given)
-                parts.append(np.column_stack(pairs).ravel())
-        if self.weights is not None:
-            parts.append(np.array(self.weights, dtype=np.float64))
-        if self.outputs[0] is Output.COMPONENTS:
-            parts.append(np.zeros(1))
-        return np.concatenate(parts)
-
-    def exact_inputs(self, point: int = 0) -> tuple[list[Any], Any]:
-        """The inputs at one point as rationals, and a common denominator of the outputs.
-
-        The rows of a polynomial's variables hold 1.
-        """
-        rows, denominator = [_ONE] * (3 if self.p is None else 1), mpz(1)
-        for p, at, flipped, count in (
-            (self.p, point, self.flipped, self.size),
-            (self.node_p, 0, False, self.n),
-        ):
-            if p is not None:
-                values = p.values if p.per_element else p.values[at : at + 1]
-                for x in values:
-                    rows += (1 - x, x) if flipped else (x, 1 - x)
-                    denominator *= x.denominator ** (1 if p.per_element else count)
-        if self.weights is not None:
-            rows += self.weights
-            denominator *= lcm(*(w.denominator for w in self.weights)) ** self.tokens
-        if self.outputs[0] is Output.COMPONENTS:
-            rows.append(_ONE)
-        return rows, denominator
-
-    @property
-    def tokens(self) -> int:
-        """The degree of the outputs in the weights."""
-        return self.weighted * (2 if max(self.outputs) >= Output.TOGETHER else 1)
+    @cached_property
+    def total(self) -> Any:
+        """What the measure's good and bad outputs add up to: 1, or the weight of all."""
+        if not self.weighted:
+            return mpq(1)
+        if self.weights is None:
+            return mpq(self.n if self.tokens == 1 else self.n * (self.n - 1) // 2)
+        whole = sum(polled(self.weights))
+        return whole if self.tokens == 1 else (whole**2 - sum(w * w for w in self.weights)) / 2
 
     def ceiling(self) -> Any:
-        """A whole number that no output exceeds, in any state."""
+        """A whole number that no output exceeds. Checkpoints depend on its value."""
         if not self.weighted:
             return 1
-        total = self.n if self.weights is None else mpz(sum(self.weights)) + 1
-        return total**self.tokens
+        return (self.n if self.weights is None else mpz(sum(self.weights)) + 1) ** self.tokens
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        """The first row of ``p``, of ``node_p``, of ``group_p``, of the weights and of z."""
+        starts = [VARIABLE]
+        for p in (self.p, self.node_p, self.group_p):
+            pairs = len(p.values) if p is not None and p.per_element else 1
+            starts.append(starts[-1] + 2 * pairs * (p is not None or len(starts) == 1))
+        return [*starts, starts[-1] + self.n * (self.weighted and self.weights is not None)]
+
+    @cached_property
+    def element_rows(self) -> Indices:
+        """The row that ``p`` has for each edge, sure or not, or if ``of_nodes`` for each node."""
+        return _pair_rows(self.p, self.n if self.of_nodes else self.m, VARIABLE)
+
+    @cached_property
+    def edge_rows(self) -> Indices:
+        if self.of_nodes:
+            return np.full(self.m, ONE, dtype=np.int32)
+        return self.element_rows if self.sure is None else self.element_rows * ~self.sure
+
+    @cached_property
+    def node_rows(self) -> Indices | None:
+        """``None`` unless nodes fail."""
+        if self.node_p is None:
+            return self.element_rows if self.of_nodes else None
+        rows = _pair_rows(self.node_p, self.n, self._starts[1])
+        rows[self.n - self.auxiliary :] = ONE
+        return rows
+
+    @cached_property
+    def group_rows(self) -> Indices:
+        own = _pair_rows(self.group_p, len(self.groups) - len(self.leaders), self._starts[2])
+        return np.append(self.element_rows[list(self.leaders)], own)
+
+    @cached_property
+    def weight_rows(self) -> Indices | None:
+        """``None`` unless the outputs are weighted."""
+        if not self.weighted:
+            return None
+        if self.weights is None:
+            return np.full(self.n, ONE, dtype=np.int32)
+        return np.arange(self._starts[3], self._starts[4], dtype=np.int32)
+
+    @property
+    def z_row(self) -> int:
+        """-1 unless the output is a polynomial in z."""
+        return self._starts[4] if self.outputs[0] in (Output.COMPONENTS, Output.OUTAGE) else -1
+
+    def inputs(self, point: int, convert: Callable[[NDArray[Any]], NDArray[Any]]) -> NDArray[Any]:
+        """The inputs at one point of ``p``, in the arithmetic that ``convert`` gives arrays.
+
+        The rows of variables hold 1, except that z is 0 among floats.
+        """
+        parts = [convert(np.ones(3 if self.p is None else 1, dtype=int))]
+        for p, at, flipped in self._probabilities(point):
+            given = convert(p.at(at))
+            parts.append(np.column_stack((given, 1 - given)[:: -1 if flipped else 1]).ravel())
+        if self.weighted and self.weights is not None:
+            parts.append(convert(np.array(self.weights, dtype=object)))
+        if self.z_row >= 0:
+            parts.append(convert(np.array([int(parts[0].dtype == object)])))
+        return np.concatenate(parts)
+
+    def float_inputs(self, point: int = 0) -> Floats:
+        return self.inputs(point, lambda values: values.astype(np.float64))
+
+    def exact_inputs(self, point: int = 0) -> tuple[list[Any], Any]:
+        """The inputs as rationals, and a common denominator of the outputs if ``p`` is exact."""
+        rows = self.inputs(point, _rationals).tolist()
+        factors = [mpz(1)]
+        for p, at, _ in self._probabilities(point):
+            repeats = 1 if p.per_element else self.size if p is self.p else self.n
+            factors += [x.denominator**repeats for x in _rationals(p.at(at))]
+        if self.weighted and self.weights is not None:
+            factors.append(lcm(*(w.denominator for w in self.weights)) ** self.tokens)
+        while len(factors) > 1:  # in pairs, so that the factors are of like size
+            pairs = polled(zip(factors[::2], factors[1::2], strict=False))
+            factors = [a * b for a, b in pairs] + factors[len(factors) // 2 * 2 :]
+        return rows, factors[0]
+
+    def _probabilities(self, point: int) -> list[tuple[Probabilities, int, bool]]:
+        """In the order of the rows: each with its point, and whether it holds q."""
+        listed = ((self.p, point, self.flipped), (self.node_p, 0, False), (self.group_p, 0, False))
+        return [(p, at, flipped) for p, at, flipped in listed if p is not None]
+
+    def restricted(self, n: int, ends: Indices, edges: NDArray[np.intp], **changes: Any) -> Self:
+        """The problem on some ``edges``, renumbered as ``ends``. Nodes and groups must not fail."""
+        p = self.p
+        if p is not None and p.per_element:
+            p = dataclasses.replace(p, values=p.values[edges])
+        sure, one_way = (_any(x if x is None else x[edges]) for x in (self.sure, self.one_way))
+        fields = {"p": p, "sure": sure, "one_way": one_way, "auxiliary": 0, "origin": None}
+        return self.replace(n=n, ends=ends, **(fields | changes))
+
+    def with_node(self) -> Self:
+        """The problem with a further auxiliary node, which has no edge yet."""
+        node_p, weights = self.node_p, self.weights
+        if node_p is not None and node_p.per_element:
+            node_p = node_p.extended([1])
+        if self.weighted or weights is not None:
+            weights = [*(weights or [mpq(1)] * self.n), mpq(0)]
+        auxiliary = self.auxiliary + 1
+        return self.replace(n=self.n + 1, node_p=node_p, weights=weights, auxiliary=auxiliary)
+
+    def with_edges(self, ends: Indices, chances: Any = None) -> Self:
+        """The problem with further two-way edges, which never fail unless they have ``chances``.
+
+        To give ``chances``, ``p`` must have one value an element.
+        """
+        count, p, sure = len(ends), self.p, self.sure
+        if p is not None and p.per_element and not self.of_nodes:
+            p = p.extended([int(not self.flipped)] * count if chances is None else chances)
+        if not self.of_nodes and (chances is None or sure is not None):
+            sure = np.zeros(self.m, dtype=bool) if sure is None else sure
+            sure = np.append(sure, np.full(count, chances is None))
+        groups = tuple(
+            np.append(edges, self.m + np.flatnonzero(np.isin(ends, nodes).any(axis=1)))
+            for edges, nodes in zip(self.groups, self.group_nodes, strict=True)
+        )
+        return self.replace(
+            ends=np.vstack((self.ends, ends)).astype(np.int32),
+            p=p,
+            sure=sure,
+            one_way=None if self.one_way is None else np.pad(self.one_way, (0, count)),
+            groups=tuple(edges.astype(np.int32) for edges in groups),
+        )
 
 
-def _pair_rows(p: Probabilities | None, count: int, row: int) -> tuple[Indices, int]:
+def _pair_rows(p: Probabilities | None, count: int, row: int) -> Indices:
     if p is not None and p.per_element:
-        return np.arange(row, row + 2 * count, 2, dtype=np.int32), row + 2 * count
-    rows = np.empty(count, dtype=np.int32)
-    rows.fill(row)
-    return rows, row + 2
+        return np.arange(row, row + 2 * count, 2, dtype=np.int32)
+    return np.full(count, row, dtype=np.int32)
+
+
+def _rationals(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype == object:
+        return values
+    return np.array([mpq(x) for x in polled(values.tolist())], dtype=object)
+
+
+def _any(mask: Mask | None) -> Mask | None:
+    return mask if mask is not None and mask.any() else None

@@ -83,6 +83,21 @@ def public(function: Function) -> Function:
     return function
 
 
+def public_with(sections: str) -> Callable[[Function], Function]:
+    """``public``, for functions whose docstrings share the ``sections`` after the parameters."""
+
+    def complete(function: Function) -> Function:
+        if function.__doc__:
+            text = inspect.cleandoc(function.__doc__) + "\n"
+            place = _PARAMETERS.search(text) or _NEXT_SECTION.search(text)
+            assert place is not None
+            at = place.end() if place.re is _PARAMETERS else place.start()
+            function.__doc__ = f"{text[:at]}{sections.lstrip()}\n{text[at:]}"
+        return public(function)
+
+    return complete
+
+
 def _spelled_out(parameter: inspect.Parameter) -> list[inspect.Parameter]:
     if parameter.kind is not parameter.VAR_KEYWORD:
         return [parameter]

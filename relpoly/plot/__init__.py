@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from ..design.crossings import crossings as find_crossings
 from ..model.errors import InputError
-from ..model.network import Graph, Network, as_network
+from ..model.inputs import as_network
+from ..model.network import Graph, Network
 from ..model.numbers import Probability, as_points, is_real
 from ..model.polynomial import Polynomial
 from . import layout
@@ -165,7 +166,7 @@ def importance(
     the network's own coordinates, or a seeded layout. ``labels`` says whether nodes are named,
     or lists those to name; by default they are in a small network.
     """
-    network = as_network(G)
+    network = as_network(G, directed=False)
     _require_mapping(values, "edge")
     if all(label in values for label in network.labels):
         return _draw(network, None, _by_node(network, values), "importance", pos, labels, cmap, ax)
@@ -186,7 +187,7 @@ def reachability(
 
     ``pos`` and ``labels`` are as for ``importance``.
     """
-    network = as_network(G)
+    network = as_network(G, directed=False)
     _require_mapping(values, "node")
     return _draw(network, None, _by_node(network, values), "reachability", pos, labels, cmap, ax)
 

@@ -7,7 +7,8 @@ from numbers import Integral, Rational
 from typing import Any
 
 from ..model.errors import InputError
-from ..model.network import Graph, as_network
+from ..model.inputs import as_network
+from ..model.network import Graph
 from ..model.numbers import as_count, as_weight, check_probability, is_real, to_rational
 from .connection import as_fraction
 from .port import Arc, Number, Port, Shape, as_port, bottom_up, make, own_nodes

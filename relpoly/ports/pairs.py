@@ -29,7 +29,7 @@ _BYTES_PER_FRACTION = 300
 def _reliabilities(shape: Shape, values: list[Any], budget: Budget) -> Any:
     import networkx as nx
 
-    from ..design.importance import pairwise
+    from ..design.reach import pairwise
 
     G = nx.empty_graph(shape.nodes, nx.MultiGraph)
     G.add_edges_from((u, v, {"p": p}) for (u, v), p in zip(shape.ends, values, strict=True))

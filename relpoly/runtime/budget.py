@@ -3,14 +3,16 @@
 import math
 import os
 import threading
+from collections.abc import Callable
 from concurrent.futures import Executor
 from time import monotonic
 from types import TracebackType
-from typing import TYPE_CHECKING, Any, Self, TypedDict
+from typing import TYPE_CHECKING, Any, Self, TypedDict, cast
 
 from ..model.errors import InputError, LimitExceeded
 from ..model.numbers import as_count, is_real
 from .memory import SAFE_SHARE, SMALL, format_bytes, format_count, free_memory
+from .polling import CHECK
 from .progress import Progress
 
 if TYPE_CHECKING:
@@ -18,9 +20,7 @@ if TYPE_CHECKING:
 
 HOPELESS_SECONDS = 86_400
 """Without a ``time_limit``, work that is estimated to take longer than this is refused."""
-WAY_FORWARD = (
-    "For a guaranteed interval use relpoly.enclose, for a Monte Carlo answer relpoly.estimate"
-)
+WAY_FORWARD = "The problem is too large"
 
 _FORECAST_SLACK = 10  # an estimate of time can be this many times too high
 _EXECUTOR_CORES = 100  # assumed, since an executor does not tell
@@ -52,7 +52,7 @@ class Budget:
     """The time and the memory of one call, shared by its threads.
 
     Use it as a context manager: that closes the bar, and turns ``MemoryError`` into
-    ``LimitExceeded``.
+    ``LimitExceeded``. Set ``way_forward`` to add advice to every refusal of the call.
     """
 
     _lock = threading.RLock()
@@ -69,6 +69,7 @@ class Budget:
             self._read(limits)
         self.deadline = monotonic() + (math.inf if self.time_limit is None else self.time_limit)
         self.progress = Progress(limits.get("progress"))
+        self.way_forward: Callable[[], str] = str
         self.cancelled = False
         self.claimed = 0
         self._ceiling: float | None = None
@@ -82,6 +83,8 @@ class Budget:
         self.memory_limit = _positive(limits.get("memory_limit"), "memory_limit", "bytes")
         self.time_limit = _positive(limits.get("time_limit"), "time_limit", "seconds")
         self.executor, self.checkpoint = limits.get("executor"), limits.get("checkpoint")
+        if hasattr(self.executor, "get_executor"):  # a Dask client, whose futures are its own kind
+            self.executor = cast(Any, self.executor).get_executor()
         if self.executor is not None and not callable(getattr(self.executor, "submit", None)):
             raise InputError(
                 f"executor must be a concurrent.futures.Executor, not {self.executor!r}"
@@ -92,6 +95,7 @@ class Budget:
             raise InputError(f"progress must be True, False or None, not {limits['progress']!r}")
 
     def __enter__(self) -> Self:
+        self._outer = CHECK.set(self.check)
         return self
 
     def __exit__(
@@ -100,12 +104,16 @@ class Budget:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
+        CHECK.reset(self._outer)
         self.progress.close()
         self.drop_kept()
         if self.claimed:
             self.release(self.claimed)
         if isinstance(error, MemoryError):
-            raise LimitExceeded(f"the system has no more memory to give. {WAY_FORWARD}") from None
+            message = f"the system has no more memory to give. {self.way_forward()}"
+            raise LimitExceeded(message.rstrip()) from None
+        if isinstance(error, LimitExceeded) and (advice := self.way_forward()) not in str(error):
+            error.args = (f"{str(error).rstrip('.')}. {advice}",)
 
     @property
     def workers(self) -> int:
@@ -125,8 +133,8 @@ class Budget:
             raise Cancelled
         if monotonic() > self.deadline:
             raise LimitExceeded(
-                f"the time_limit of {self.time_limit:g} s ran out{self.progress.outlook()}. "
-                f"{WAY_FORWARD}, or raise time_limit."
+                f"the time_limit of {self.time_limit:g} s ran out{self.progress.outlook()}; raise "
+                "time_limit to wait longer."
             )
         self.progress.refresh()
 
@@ -139,8 +147,8 @@ class Budget:
             limit = f"the time_limit of {self.time_limit:g} s"
         if seconds > allowed:
             raise LimitExceeded(
-                f"{what} would take about {format_count(seconds)} s, past {limit}. "
-                f"{WAY_FORWARD}, or raise time_limit."
+                f"{what} would take about {format_count(seconds)} s, past {limit}; raise "
+                "time_limit to wait for it."
             )
 
     def expect_batches(self, seconds: float, what: str) -> None:
@@ -173,7 +181,7 @@ class Budget:
         if not self.fits(size):
             raise LimitExceeded(
                 f"{what} needs about {format_bytes(self.claimed + size)} of memory, past the "
-                f"limit of {format_bytes(self.memory)}. {WAY_FORWARD}, or raise memory_limit."
+                f"limit of {format_bytes(self.memory)}; raise memory_limit if there is room."
             )
 
     def claim(self, size: int, what: str) -> None:

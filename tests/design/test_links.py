@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 import relpoly as rp
 from relpoly.design.gains import gain_ceilings
 from relpoly.design.links import STRATEGIES
-from relpoly.model.measures import as_query
-from relpoly.model.problem import Problem
+from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests.design.measures import edge_measures, node_index
 from tests.enumeration import connected_nodes, disconnected_pairs, expectation
@@ -103,8 +102,8 @@ def test_ceilings_bound_the_gains(G, data):
             ]
         )
     )
-    p, query, pairs = data.draw(edge_probabilities(G)), as_query(G, measure), free_pairs(G)
-    problem = Problem.of(query, query.probabilities(p or Fraction(1)))
+    p, pairs = data.draw(edge_probabilities(G)), free_pairs(G)
+    problem = pose("index", G, measure, p or Fraction(1))
     with Budget({}) as budget:
         ceilings = gain_ceilings(problem, np.array(pairs, dtype=int).reshape(-1, 2), budget)
     before = expectation(G, score, p)

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import relpoly as rp
 from benchmarks.suites.cuts import honeycomb
 from relpoly.inexact.cuts import leading
-from relpoly.model.network import as_network
+from relpoly.model.inputs import as_network
 from relpoly.runtime.budget import Budget
 from tests.enumeration import components, edge_list
 from tests.strategies import edge_probabilities, multigraphs

@@ -9,7 +9,7 @@ from hypothesis import given
 
 import relpoly as rp
 from relpoly.inexact.bounds import classical, methods, structural, trees
-from relpoly.model.network import as_network
+from relpoly.model.inputs import as_network
 from relpoly.runtime.budget import Budget
 from tests.enumeration import f_form, one_component
 from tests.strategies import multigraphs

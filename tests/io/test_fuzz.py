@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import relpoly as rp
 from relpoly.io.reader import read_bytes
-from relpoly.model.network import as_network
+from relpoly.model.inputs import as_network
 from tests.io.samples import SAMPLES
 
 WORDS = [

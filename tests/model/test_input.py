@@ -82,7 +82,7 @@ def test_the_advice_for_a_directed_graph_keeps_parallel_edges():
         (np.ones((3, 4)), "shape"),
         (np.ones(3), "shape"),
         (np.array([[0, 1], [1, 2], [2, np.nan]]), "edge 2 has NaN"),
-        ([(0, 1), (1, 2, 3)], "edge 1 is not a pair"),
+        ([(0, 1), (1, 2, 3)], "edge 1.* is not a pair"),
         (["ab", "bc"], "edge 0 is not a pair"),
         ([([0], 1)], "hashable"),
         ({0: [1]}, "not dict"),

@@ -52,7 +52,7 @@ def test_ctrl_c_leaves_nothing_behind(name):
 
 @pytest.mark.parametrize("name", LONG_CALLS)
 def test_time_limit(name):
-    with pytest.raises(rp.LimitExceeded, match=r"time_limit of 0\.3 s.*enclose.*estimate"):
+    with pytest.raises(rp.LimitExceeded, match=r"time_limit of 0\.3 s.*raise time_limit"):
         LONG_CALLS[name](time_limit=0.3)
 
 
@@ -69,7 +69,7 @@ def test_time_limit(name):
     ],
 )
 def test_hopeless_work_gets_an_estimate_and_a_way_forward(call):
-    with pytest.raises(rp.LimitExceeded, match=r"about \d.*enclose.*estimate"):
+    with pytest.raises(rp.LimitExceeded, match=r"about \d.*raise (time|memory)_limit"):
         call()
 
 

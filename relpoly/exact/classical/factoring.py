@@ -14,30 +14,23 @@ from collections.abc import Sequence
 from contextlib import closing
 from functools import reduce
 from time import monotonic
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
 from ..._core import factor
-from ...model.errors import InputError
-from ...model.measures import AllTerminal, ConnectedNodes, DisconnectedPairs, KTerminal, Query
-from ...model.network import Network
+from ...model.measures import AllTerminal, ConnectedNodes, DisconnectedPairs, KTerminal
 from ...model.numbers import Probabilities
 from ...model.polynomial import Polynomial
+from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.budget import HOPELESS_SECONDS, Budget
 from ._pieces import FloatPieces, IntegerPieces, Pieces
 from .piece_states import APART, JOINED, MARKED, SEPARATED_PAIR, transitions
 
 Pivot = Literal["auto", "satyanarayana-chang"]
-
-SERVES: dict[str, tuple[type, ...]] = {
-    "auto": (AllTerminal, KTerminal, DisconnectedPairs, ConnectedNodes),
-    "satyanarayana-chang": (AllTerminal, KTerminal),
-}
-"""The measures that each pivot rule serves."""
 
 _MOST_POINTS = 1024  # of a curve, in one search
 _MOST_ELEMENT_POINTS = 1 << 20
@@ -46,59 +39,50 @@ _FORECAST_AFTER = 0.5  # seconds
 _SURELY_HOPELESS = 30 * HOPELESS_SECONDS
 
 
-def solve(
-    query: Query, p: Probabilities | None, budget: Budget, *, pivot: Pivot = "auto"
-) -> Polynomial | Sequence[Any]:
+def solve(problem: Problem, budget: Budget, *, pivot: Pivot = "auto") -> Polynomial | Sequence[Any]:
     """The polynomial, or one value for each point of ``p``: a float, or an ``mpq`` if exact."""
-    search = _Search(query, budget, pivot)
+    search, p = _Search(problem, budget, pivot), problem.p
     if p is None:
         return _polynomial(search)
     return _rationals(search, p) if p.exact else _floats(search, p)
 
 
-def count_leaves(query: Query, budget: Budget, *, pivot: Pivot = "auto") -> int:
+def count_leaves(problem: Problem, budget: Budget, *, pivot: Pivot = "auto") -> int:
     """How many minors the search solves by reductions alone, when any edge can work or fail."""
-    search = _Search(query, budget, pivot)
+    search = _Search(problem, budget, pivot)
     _floats(search, Probabilities(np.array([0.5])))
     return search.leaves
 
 
 class _Search:
-    """A query as a connected graph for the kernel, which is searched once or several times."""
+    """A problem as a connected graph for the kernel, which is searched once or several times."""
 
-    def __init__(self, query: Query, budget: Budget, pivot: Pivot) -> None:
-        if pivot not in SERVES:
-            raise InputError(f"pivot must be one of {get_args(Pivot)}, not {pivot!r}")
-        if query.kind not in SERVES[pivot]:
-            method = "factoring" if pivot == "auto" else pivot
-            names = ", ".join(kind.__name__ for kind in SERVES[pivot])
-            raise InputError(f"method {method!r} serves {names}, not {query.kind.__name__}")
-        self.query, self.budget, self.pivot = query, budget, pivot
+    def __init__(self, problem: Problem, budget: Budget, pivot: Pivot) -> None:
+        self.problem, self.budget, self.pivot = problem, budget, pivot
         self.leaves = 0
-        kind: type = query.kind
+        kind: type = problem.kind
         self.transitions = transitions(kind)
-        network = query.network
-        self.terminals = [] if query.terminals is None else query.terminals.tolist()
-        self.root = query.root
-        if query.kind in (KTerminal, DisconnectedPairs):  # the root is never reduced away
-            degrees = np.bincount(network.ends.ravel(), minlength=network.n)
-            choices = self.terminals or range(network.n)
+        self.terminals = [] if problem.terminals is None else problem.terminals.tolist()
+        self.root = problem.root
+        if problem.kind in (KTerminal, DisconnectedPairs):  # the root is never reduced away
+            degrees = np.bincount(problem.ends.ravel(), minlength=problem.n)
+            choices = self.terminals or range(problem.n)
             self.root = max(choices, key=degrees.tolist().__getitem__)
         self.root = max(self.root, 0)
 
-        component = _components(network)
+        component = _components(problem)
         home = component[self.root]
         others = sorted(set(component) - {home})
-        required = range(network.n) if query.kind is AllTerminal else self.terminals
+        required = range(problem.n) if problem.kind is AllTerminal else self.terminals
         self.is_zero = any(component[v] != home for v in required)
         # Edges that always fail tie the other components to the root.
         ties = np.array([(self.root, v) for v in others], dtype=np.int32).reshape(-1, 2)
-        self.ends = np.concatenate((network.ends, ties))
+        self.ends = np.concatenate((problem.ends, ties))
 
-        self.marks = {DisconnectedPairs: 2, ConnectedNodes: 1}.get(query.kind, 0)
+        self.marks = {DisconnectedPairs: 2, ConnectedNodes: 1}.get(problem.kind, 0)
         """The degree of the index in the node weights."""
-        self.weights: list[Any] = (query.weights or [1] * network.n) if self.marks else []
-        if query.kind is ConnectedNodes:
+        self.weights: list[Any] = (problem.weights or [1] * problem.n) if self.marks else []
+        if problem.kind is ConnectedNodes:
             self.weights = [w * (c == home) for w, c in zip(self.weights, component, strict=True)]
 
     def whole_weights(self) -> tuple[list[Any], Any]:
@@ -115,7 +99,7 @@ class _Search:
         if self.is_zero:
             return 0
         self.budget.check()
-        kind, n, m = self.query.kind, self.query.network.n, self.query.network.m
+        kind, n, m = self.problem.kind, self.problem.n, self.problem.m
         edges = np.full(len(self.ends), pieces.load({APART: 1}), dtype=np.int32)
         edges[:m] = [pieces.load({JOINED: works, APART: fails}) for works, fails in chances]
         nodes = np.full(n, pieces.load({JOINED: 1}), dtype=np.int32)
@@ -157,9 +141,9 @@ class _Search:
             self.budget.expect(forecast, "factoring")
 
 
-def _components(network: Network) -> list[int]:
+def _components(problem: Problem) -> list[int]:
     """One node of each node's component. Importing SciPy would dwarf a small search."""
-    leader = list(range(network.n))
+    leader = list(range(problem.n))
 
     def find(v: int) -> int:
         while leader[v] != v:
@@ -167,17 +151,17 @@ def _components(network: Network) -> list[int]:
             v = leader[v]
         return v
 
-    for u, v in network.ends.tolist():
+    for u, v in problem.ends.tolist():
         leader[find(u)] = find(v)
-    return [find(v) for v in range(network.n)]
+    return [find(v) for v in range(problem.n)]
 
 
 def _polynomial(search: _Search) -> Polynomial:
-    n, m = search.query.network.n, search.query.network.m
+    n, m = search.problem.n, search.problem.m
     weights, scale = search.whole_weights()
     # F_i is at most C(m, i) times the largest value of the index. For ATR it is known to be
     # zero once too few edges are left for a spanning tree.
-    last = max(m - n + 1, 0) if search.query.kind is AllTerminal else m
+    last = max(m - n + 1, 0) if search.problem.kind is AllTerminal else m
     bits = (gmpy2.comb(m, min(last, m // 2)) * max(sum(weights), 1) ** search.marks).bit_length()
     if search.marks:  # these polynomials are dense, so their size is known
         search.budget.require(bits * (m + 1) / 8, "the polynomial")
@@ -190,7 +174,7 @@ def _polynomial(search: _Search) -> Polynomial:
 
 def _rationals(search: _Search, p: Probabilities) -> list[Any]:
     weights, scale = search.whole_weights()
-    repeats = 1 if p.per_element else search.query.network.m
+    repeats = 1 if p.per_element else search.problem.m
     search.begin(p.points)
     results = []
     for values in [p.values] if p.per_element else p.values[:, None]:
@@ -203,7 +187,7 @@ def _rationals(search: _Search, p: Probabilities) -> list[Any]:
 
 def _floats(search: _Search, p: Probabilities) -> list[float]:
     weights = [float(w) for w in search.weights]
-    elements = search.query.network.n + search.query.network.m
+    elements = search.problem.n + search.problem.m
     step = min(max(_MOST_ELEMENT_POINTS // elements, 8), _MOST_POINTS)
     results = np.empty(p.points)
     search.begin(math.ceil(p.points / step))

@@ -8,8 +8,10 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import pairwise
 from typing import TypeAlias
 
-from ...model.measures import Query, as_query, terminal_measure
+from ...model.measures import terminal_measure
 from ...model.network import Edge, Graph
+from ...model.posing import origin_of, pose
+from ...model.problem import Problem
 
 Adjacency: TypeAlias = list[list[tuple[int, int]]]
 """For each node its (neighbour, edge) pairs, without loops."""
@@ -30,8 +32,8 @@ def minimal_path_sets(
     >>> sorted(sorted(edges) for edges in minimal_path_sets(triangle, ["a", "c"]))
     [[('a', 'b'), ('b', 'c')], [('a', 'c')]]
     """
-    query = as_query(G, terminal_measure(terminals))
-    return _named(query.network.edges, path_sets(query))
+    problem = pose("minimal_path_sets", G, terminal_measure(terminals), optional=True)
+    return _named(origin_of(problem).network.edges, path_sets(problem))
 
 
 def minimal_cut_sets(
@@ -49,23 +51,22 @@ def minimal_cut_sets(
     >>> sorted(sorted(edges) for edges in minimal_cut_sets(triangle, ["a", "c"]))
     [[('a', 'b'), ('a', 'c')], [('a', 'c'), ('b', 'c')]]
     """
-    query = as_query(G, terminal_measure(terminals))
-    return _named(query.network.edges, _cut_sets(query))
+    problem = pose("minimal_cut_sets", G, terminal_measure(terminals), optional=True)
+    return _named(origin_of(problem).network.edges, _cut_sets(problem))
 
 
 def _named(names: list[Edge], sets: Iterator[list[int]]) -> Iterator[frozenset[Edge]]:
     return (frozenset(names[edge] for edge in edges) for edges in sets)
 
 
-def _prepare(query: Query) -> tuple[Adjacency, list[int] | None]:
+def _prepare(problem: Problem) -> tuple[Adjacency, list[int] | None]:
     """The graph, and the terminals by distance from the first; ``None`` if disconnected."""
-    network = query.network
-    adjacency: Adjacency = [[] for _ in range(network.n)]
-    for edge, (u, v) in enumerate(network.ends.tolist()):
+    adjacency: Adjacency = [[] for _ in range(problem.n)]
+    for edge, (u, v) in enumerate(problem.ends.tolist()):
         if u != v:
             adjacency[u].append((v, edge))
             adjacency[v].append((u, edge))
-    wanted = set(range(network.n) if query.terminals is None else query.terminals.tolist())
+    wanted = set(range(problem.n) if problem.terminals is None else problem.terminals.tolist())
     terminals = [v for v in _flood(adjacency, min(wanted), lambda v: True) if v in wanted]
     return adjacency, terminals if len(terminals) == len(wanted) else None
 
@@ -81,13 +82,13 @@ def _flood(adjacency: Adjacency, start: int, is_open: Callable[[int], bool]) -> 
     return reached
 
 
-def path_sets(query: Query, poll: Callable[[], None] = lambda: None) -> Iterator[list[int]]:
+def path_sets(problem: Problem, poll: Callable[[], None] = lambda: None) -> Iterator[list[int]]:
     """The minimal path sets as edge numbers. ``poll`` is called before each graph search.
 
     A tree grows by a path from each terminal in turn that it does not hold yet. Every choice of
     paths gives a minimal path set, and each set comes from one choice.
     """
-    adjacency, terminals = _prepare(query)
+    adjacency, terminals = _prepare(problem)
     if terminals is None:
         return
     in_tree = [False] * len(adjacency)
@@ -152,9 +153,9 @@ def _route(
     return []
 
 
-def _cut_sets(query: Query) -> Iterator[list[int]]:
+def _cut_sets(problem: Problem) -> Iterator[list[int]]:
     """The minimal cut sets as edge numbers, each found by its side without the first terminal."""
-    adjacency, terminals = _prepare(query)
+    adjacency, terminals = _prepare(problem)
     if terminals is None:
         yield []
         return

@@ -11,14 +11,12 @@ from typing import Any, NoReturn, TypeAlias
 
 from gmpy2 import mpq, mpz
 
-from ...model.errors import InputError, LimitExceeded
-from ...model.measures import AllTerminal, KTerminal, Query
+from ...model.errors import LimitExceeded
 from ...model.numbers import Probabilities
 from ...model.polynomial import Polynomial
+from ...model.problem import Problem
 from ...runtime.budget import Budget
 from .minimal_sets import path_sets
-
-SERVES = (AllTerminal, KTerminal)
 
 MOST_PATH_SETS = 2000
 MOST_EDGES = 1000
@@ -34,9 +32,7 @@ Terms: TypeAlias = dict[tuple[int, int], Any]
 """The coefficient of each product, by its (working edges, failed edges)."""
 
 
-def inclusion_exclusion(
-    query: Query, p: Probabilities | None, budget: Budget
-) -> Polynomial | Sequence[Any]:
+def inclusion_exclusion(problem: Problem, budget: Budget) -> Polynomial | Sequence[Any]:
     """The polynomial, or one value for each point of ``p``, by inclusion–exclusion.
 
     Collections of path sets with the same union share a term, whose coefficient is the signed
@@ -45,7 +41,7 @@ def inclusion_exclusion(
     method = "inclusion-exclusion"
     edges: dict[int, int] = {}
     paths = []
-    for path in _masks(query, edges, budget, method):
+    for path in _masks(problem, edges, budget, method):
         paths.append(path)
         if min(len(paths), len(edges)) > MOST_EXPONENT:
             _refuse(method, f"{MOST_EXPONENT} minimal path sets, in over {MOST_EXPONENT} edges")
@@ -60,12 +56,10 @@ def inclusion_exclusion(
         budget.progress.advance(1)
         budget.check()
     terms = {(union, 0): coefficient for union, coefficient in unions.items()}
-    return _evaluate(terms, list(edges), query.network.m, p, budget)
+    return _evaluate(terms, list(edges), problem.m, problem.p, budget)
 
 
-def disjoint_products(
-    query: Query, p: Probabilities | None, budget: Budget
-) -> Polynomial | Sequence[Any]:
+def disjoint_products(problem: Problem, budget: Budget) -> Polynomial | Sequence[Any]:
     """The polynomial, or one value for each point of ``p``, as a sum of disjoint products.
 
     The path sets are taken smallest first. Each adds the states in which it works and no
@@ -73,7 +67,7 @@ def disjoint_products(
     """
     method = "disjoint-products"
     edges: dict[int, int] = {}
-    paths = sorted(_masks(query, edges, budget, method), key=int.bit_count)
+    paths = sorted(_masks(problem, edges, budget, method), key=int.bit_count)
     budget.progress.start("adding path sets", len(paths))
     terms: Terms = {}
     for position, path in enumerate(paths):
@@ -84,7 +78,7 @@ def disjoint_products(
             if len(terms) % _POLL_EVERY == 0:
                 budget.require(len(terms) * _TERM_BYTES, method)
         budget.progress.advance(1)
-    return _evaluate(terms, list(edges), query.network.m, p, budget)
+    return _evaluate(terms, list(edges), problem.m, problem.p, budget)
 
 
 def _spoil(rivals: set[int], path: int, budget: Budget) -> Iterator[tuple[int, int]]:
@@ -106,12 +100,9 @@ def _spoil(rivals: set[int], path: int, budget: Budget) -> Iterator[tuple[int, i
         stack.append((works, fails | failed, {rival for rival in rivals if not rival & failed}))
 
 
-def _masks(query: Query, edges: dict[int, int], budget: Budget, method: str) -> Iterator[int]:
+def _masks(problem: Problem, edges: dict[int, int], budget: Budget, method: str) -> Iterator[int]:
     """The minimal path sets. ``edges`` receives the bit of each edge that lies in one."""
-    if query.kind not in SERVES:
-        names = ", ".join(kind.__name__ for kind in SERVES)
-        raise InputError(f"method {method!r} serves {names}, not {query.kind.__name__}")
-    for count, path in enumerate(path_sets(query, budget.check), 1):
+    for count, path in enumerate(path_sets(problem, budget.check), 1):
         bits = [edges.setdefault(edge, len(edges)) for edge in path]
         if count > MOST_PATH_SETS:
             _refuse(method, f"{MOST_PATH_SETS:,} minimal path sets")

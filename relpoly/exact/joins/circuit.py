@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import LimitExceeded
+from ...model.measures import Output
+from ...model.numbers import Floats
+from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.budget import Budget
 from ...runtime.cpu import vector_level
-from ..lanes.circuit import Floats, Output, Question, Residues
+from ..lanes.circuit import Residues
 from .compile._compiler import compile_program
 from .plan import MAX_WIDTH, make_plan
 from .replay._sinks import Record, Sink
@@ -46,14 +49,16 @@ class JoinCircuit:
 
     def __init__(
         self,
-        question: Question,
+        problem: Problem,
         lanes: int,
         exact: bool,
         budget: Budget,
         planning_seconds: float = PLANNING_SECONDS,
     ) -> None:
-        self.question = question
-        self.rule = rule = rule_for(question)
+        self.problem = problem
+        self.rule = rule = rule_for(problem)
+        if Output.DISCONNECTED in problem.outputs:
+            self.rule = rule._replace(keep_failures=True)
         width, size = _strip(lanes, exact)
         strips = -(-lanes // width)
         self._recorded = lanes > min(width, 32)
@@ -62,7 +67,7 @@ class JoinCircuit:
         compiling = _PAIR_SECONDS if not rule.tokens else _TERM_SECONDS
         each = compiling + strips * (_TERM_SECONDS + size * _BYTE_SECONDS)
         with Arena(budget, "planning") as arena:
-            self.plan = make_plan(question, rule, each, planning_seconds, arena)
+            self.plan = make_plan(problem, rule, each, planning_seconds, arena)
         self._kept: tuple[Record, Arena] | None = None
         self._idle: list[Arena] = []
         self._lock = threading.Lock()
@@ -100,7 +105,7 @@ class JoinCircuit:
         if self.plan.width > MAX_WIDTH:
             raise LimitExceeded(
                 f"the best plan found has a boundary of {self.plan.width} nodes, and the join "
-                f"engine takes {MAX_WIDTH}. For a Monte Carlo answer use relpoly.estimate."
+                f"engine takes {MAX_WIDTH}"
             )
 
     def compile_into(self, sink: Sink, budget: Budget, **options: Any) -> tuple[float, float]:
@@ -108,7 +113,7 @@ class JoinCircuit:
         self.require_width()
         with Arena(budget, _WHAT) as arena:
             return compile_program(
-                arena, sink, self.plan, self.rule, self.question, vector_level(), **options
+                arena, sink, self.plan, self.rule, self.problem, vector_level(), **options
             )
 
     def _stream_into(self, sink: Stream, budget: Budget) -> None:
@@ -177,7 +182,7 @@ class JoinCircuit:
         self._evaluate(
             lambda arena: FloatStrip(arena, vector_level(), inputs, outputs, lanes), budget
         )
-        return outputs.take(self.question.outputs, axis=0)
+        return outputs.take(self.problem.outputs, axis=0)
 
     def residues(self, inputs: Residues, primes: Residues, budget: Budget) -> Residues:
         outputs = np.empty((len(Output), len(primes)), dtype=np.uint32)
@@ -186,7 +191,7 @@ class JoinCircuit:
             lambda arena: ResidueStrip(arena, vector_level(), inputs, primes, outputs, lanes),
             budget,
         )
-        return outputs.take(self.question.outputs, axis=0)
+        return outputs.take(self.problem.outputs, axis=0)
 
     def lower_bounds(self, inputs: Floats, depth: int, budget: Budget) -> tuple[Floats, float]:
         """The outputs of one lane, rounded down and without the row pairs that weigh less than
@@ -195,4 +200,4 @@ class JoinCircuit:
         with Arena(budget, _WHAT) as arena:
             strip = FloatStrip(arena, vector_level(), inputs, outputs, 1, downward=True)
             strip.stream(lambda s: pairs.append(self.compile_into(s, budget, lightest=depth)[0]))
-        return outputs[:, 0].take(self.question.outputs), pairs[0]
+        return outputs[:, 0].take(self.problem.outputs), pairs[0]

@@ -9,11 +9,15 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from ...graphs.blocks import Blocks, members
+from ...model.measures import Output
+from ...model.numbers import Floats
+from ...model.problem import Problem
 from ...runtime.budget import Budget
-from .circuit import Circuit, Floats, Output, Question, Residues
+from .circuit import Circuit, Residues
 
 _FAMILY = (Output.REACHED, Output.LOST, Output.TOGETHER, Output.APART)
 
@@ -32,34 +36,36 @@ class CompositeCircuit:
 
     def __init__(
         self,
-        question: Question,
+        problem: Problem,
         blocks: Blocks,
         alone: NDArray[np.bool_],
-        circuit_for: Callable[[Question], Circuit],
+        circuit_for: Callable[[Problem], Circuit],
     ) -> None:
-        assert question.weight_rows is not None
-        self._question, self._first = question, max(question.root, 0)
-        self._pairs = max(question.outputs) >= Output.TOGETHER
+        assert problem.weight_rows is not None
+        self._problem, self._first = problem, max(problem.root, 0)
+        self._pairs = problem.tokens == 2
         piece_of, tops = _pieces(blocks, alone, self._first)
         node_pieces = piece_of[blocks.of_node]
         node_pieces[self._first] = -1
         edge_lists = members(np.where(blocks.of_edge < 0, -1, piece_of[blocks.of_edge]), len(tops))
-        number = np.zeros(question.n, dtype=np.int32)
+        number = np.zeros(problem.n, dtype=np.int32)
         self.pieces = []
         for top, nodes, edges in zip(
             tops, members(node_pieces, len(tops)), edge_lists, strict=True
         ):
             number[top], number[nodes] = 0, np.arange(1, len(nodes) + 1)
-            used, pairs = np.unique(question.edge_rows[edges], return_inverse=True)
-            rows = np.append(0, np.column_stack((used, used + 1)))
-            part = Question(
+            part = problem.restricted(
                 len(nodes) + 1,
-                number[question.ends[edges]],
-                _FAMILY[: 4 if self._pairs else 2],
-                (1 + 2 * pairs).astype(np.int32),
+                number[problem.ends[edges]],
+                edges,
+                outputs=_FAMILY[: 4 if self._pairs else 2],
                 root=0,
-                weight_rows=np.arange(len(rows), len(rows) + len(nodes) + 1, dtype=np.int32),
+                weights=[mpq(1)] * (len(nodes) + 1),  # each evaluation gives its own
             )
+            assert part.weight_rows is not None
+            rows = np.arange(part.weight_rows[0])
+            for side in (0, 1):
+                rows[part.edge_rows + side] = problem.edge_rows[edges] + side
             self.pieces.append(_Piece(circuit_for(part), top, nodes, rows))
 
     def seconds(self, lanes: int, exact: bool) -> float:
@@ -67,7 +73,7 @@ class CompositeCircuit:
 
     def memory(self, lanes: int, exact: bool) -> float:
         largest = max(piece.circuit.memory(lanes, exact) for piece in self.pieces)
-        return largest + 24.0 * lanes * self._question.n
+        return largest + 24.0 * lanes * self._problem.n
 
     def floats(self, inputs: Floats, budget: Budget) -> Floats:
         return self._fold(inputs, lambda circuit, x: circuit.floats(x, budget), lambda x: x)
@@ -85,7 +91,7 @@ class CompositeCircuit:
         evaluate: Callable[[Circuit, NDArray[Any]], NDArray[Any]],
         reduce: Callable[[NDArray[Any]], NDArray[Any]],
     ) -> NDArray[Any]:
-        held = inputs[self._question.weight_rows]
+        held = inputs[self._problem.weight_rows]
         lost, zero = np.zeros_like(held), np.zeros_like(inputs[:1])
         has_lost = np.zeros(len(held), dtype=bool)
         together = apart = zero[0]
@@ -103,7 +109,7 @@ class CompositeCircuit:
             held[top], lost[top] = reduce(held[top] + reached), reduce(lost[top] + gone)
             has_lost[top] = True
         totals = (held[self._first], lost[self._first], together, apart)
-        return np.array([totals[_FAMILY.index(output)] for output in self._question.outputs])
+        return np.array([totals[_FAMILY.index(output)] for output in self._problem.outputs])
 
 
 def _pieces(

@@ -14,10 +14,11 @@ from gmpy2 import invert, mpz, prev_prime
 from numpy.typing import NDArray
 
 from ...model.errors import RelpolyError
+from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.budget import Budget
 from ._modular import interpolate, scale
-from .circuit import Circuit, Question, Residues
+from .circuit import Circuit, Residues
 from .scheduling import run_lanes
 
 FIRST_POINT = 2
@@ -28,13 +29,21 @@ _known_primes = [int(prev_prime(1 << 30))]
 
 
 @dataclass(frozen=True)
-class Sampling:
+class Interpolation:
     """How to read a circuit as integer polynomials. This base class has no variable."""
 
     degrees: tuple[int, ...]
     """At least the degree in each variable."""
     bits: int
     """Every coefficient is below ``2 ** bits`` in size."""
+
+    def identity(self) -> str:
+        """Part of the checkpoint format: it stays as it is when classes or fields are renamed."""
+        return self.stored_as("Sampling")
+
+    def stored_as(self, name: str, /, **more: object) -> str:
+        fields = {"degrees": self.degrees, "bits": self.bits, **more}
+        return f"{name}({', '.join(f'{key}={value!r}' for key, value in fields.items())})"
 
     def assign(self, inputs: Residues, points: Residues, primes: Residues) -> None:
         """Write the rows of the inputs that depend on ``points``, a row a variable."""
@@ -64,10 +73,13 @@ class Sampling:
 
 
 @dataclass(frozen=True)
-class InZ(Sampling):
+class InZ(Interpolation):
     """A polynomial in the factor that each component gives."""
 
     row: int
+
+    def identity(self) -> str:
+        return self.stored_as("InZ", row=self.row)
 
     def assign(self, inputs: Residues, points: Residues, primes: Residues) -> None:
         inputs[self.row] = points[0]
@@ -99,16 +111,24 @@ class ModularLanes:
     exact = True
 
     def __init__(
-        self, sampling: Sampling, constants: Sequence[Any], denominator: Any, budget: Budget
+        self,
+        interpolation: Interpolation,
+        constants: Sequence[Any],
+        denominator: Any,
+        budget: Budget,
     ) -> None:
-        self.sampling, self.constants, self.denominator = sampling, constants, denominator
-        self.count, self.rows, self.points = sampling.lanes, len(constants), sampling.points
-        self.moduli = _primes(sampling.primes + 1, denominator, budget)
+        self.interpolation, self.constants, self.denominator = interpolation, constants, denominator
+        self.count, self.rows, self.points = (
+            interpolation.lanes,
+            len(constants),
+            interpolation.points,
+        )
+        self.moduli = _primes(interpolation.primes + 1, denominator, budget)
         self.primes = np.array(self.moduli, dtype=np.uint32)
         self.all_ones = all(x == 1 for x in constants)
 
     def spare_point(self) -> list[int]:
-        return [FIRST_POINT + degree + 1 for degree in self.sampling.degrees]
+        return [FIRST_POINT + degree + 1 for degree in self.interpolation.degrees]
 
     def prepare(
         self, start: int, stop: int, budget: Budget
@@ -120,20 +140,20 @@ class ModularLanes:
         which, point = np.divmod(lanes, self.points)
         which[regular:] = len(self.moduli) - 1
         primes = self.primes[which]
-        points = np.empty((len(self.sampling.degrees), len(lanes)), dtype=np.uint32)
-        for axis, degree in enumerate(self.sampling.degrees):  # the first varies fastest
+        points = np.empty((len(self.interpolation.degrees), len(lanes)), dtype=np.uint32)
+        for axis, degree in enumerate(self.interpolation.degrees):  # the first varies fastest
             point, points[axis] = np.divmod(point, degree + 1)
             points[axis, regular:] = degree + 1
         points += FIRST_POINT
         inputs = self._residues(None if self.all_ones else self.constants, which, budget)
-        self.sampling.assign(inputs, points, primes)
+        self.interpolation.assign(inputs, points, primes)
         return inputs, points, primes, which
 
     def evaluate(self, circuit: Circuit, start: int, stop: int, budget: Budget) -> Residues:
         inputs, points, primes, which = self.prepare(start, stop, budget)
         values = circuit.residues(inputs, primes, budget)
         for row in values:
-            self.sampling.correct(row, points, primes)
+            self.interpolation.correct(row, points, primes)
             if self.denominator != 1:
                 scale(row, self._residues([self.denominator], which, budget)[0], 1, primes)
         return values[:, : stop - start]
@@ -155,13 +175,14 @@ class ModularLanes:
         return np.ascontiguousarray(columns[:, which - which[0]])
 
     def describe(self) -> bytes:
-        return repr((self.sampling, [str(x) for x in self.constants], self.moduli)).encode()
+        constants = [str(x) for x in self.constants]
+        return f"({self.interpolation.identity()}, {constants}, {self.moduli})".encode()
 
 
 def integer_polynomials(
-    question: Question,
+    problem: Problem,
     circuit: Circuit,
-    sampling: Sampling,
+    interpolation: Interpolation,
     constants: Sequence[Any],
     denominator: Any,
     budget: Budget,
@@ -170,14 +191,16 @@ def integer_polynomials(
 
     ``constants`` has a rational for each row of the inputs.
     """
-    budget.require(sampling.memory(), "the exact result")
-    lanes = ModularLanes(sampling, constants, denominator, budget)
+    budget.require(interpolation.memory(), "the exact result")
+    lanes = ModularLanes(interpolation, constants, denominator, budget)
     results = []
-    for values in run_lanes(question, circuit, lanes, budget):
-        shape = (sampling.primes, *[degree + 1 for degree in reversed(sampling.degrees)])
+    for values in run_lanes(problem, circuit, lanes, budget):
+        shape = (interpolation.primes, *[degree + 1 for degree in reversed(interpolation.degrees)])
         grid = _interpolated(values[:-1].reshape(shape), lanes.primes, budget)
         integers = _remaindered(grid.reshape(len(grid), -1).tolist(), lanes.moduli[:-1], budget)
-        _check(integers, sampling.degrees, lanes.spare_point(), lanes.moduli[-1], int(values[-1]))
+        _check(
+            integers, interpolation.degrees, lanes.spare_point(), lanes.moduli[-1], int(values[-1])
+        )
         results.append(integers)
     return results
 

@@ -7,9 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.errors import LimitExceeded
+from ...model.problem import Problem
 from ...runtime.batches import run_batches
 from ...runtime.budget import Budget
-from .circuit import Circuit, Question
+from .circuit import Circuit
+from .identity import stored_form
 
 _BATCH_SECONDS = 0.01
 _BATCH_BYTES = 1 << 22  # of inputs, roughly
@@ -38,7 +40,7 @@ def strips(lanes: int, exact: bool) -> tuple[int, ...]:
     """The numbers of lanes that are worth evaluating together, best first."""
     if not exact:
         return min(lanes, 8), 1
-    # The widest strips must still be enough to keep threads evenly busy.
+    # The longest strips must still be enough to keep threads evenly busy.
     return (64, 32, 16, 8) if lanes >= 6 * 64 else (min(lanes, 32), min(lanes, 16), min(lanes, 8))
 
 
@@ -57,30 +59,23 @@ def refuse_if_hopeless(seconds: float, memory: float, what: str, budget: Budget)
 
 
 class _Job:
-    def __init__(self, question: Question, circuit: Circuit, lanes: Lanes, width: int) -> None:
-        self.question, self.circuit, self.lanes, self.width = question, circuit, lanes, width
+    def __init__(self, problem: Problem, circuit: Circuit, lanes: Lanes, length: int) -> None:
+        self.problem, self.circuit, self.lanes, self.length = problem, circuit, lanes, length
 
     def lanes_of(self, batch: int) -> range:
-        return range(self.lanes.count)[batch * self.width : (batch + 1) * self.width]
+        return range(self.lanes.count)[batch * self.length : (batch + 1) * self.length]
 
     def __call__(self, batch: int, budget: Budget) -> NDArray[Any]:
         lanes = self.lanes_of(batch)
         return self.lanes.evaluate(self.circuit, lanes.start, lanes.stop, budget)
 
     def identity(self) -> bytes:
-        """Part of the checkpoint format. Neither the circuit nor the width decides a lane.
-
-        Fields at their defaults are left out, so that `Question` can gain more.
-        """
-        fields = {name: np.asarray(x).tolist() for name, x in self.question._asdict().items()}
-        defaults = Question._field_defaults
-        given = {name: x for name, x in fields.items() if x != defaults.get(name, ...)}
-        return (
-            json.dumps([self.lanes.count, given], sort_keys=True).encode() + self.lanes.describe()
-        )
+        """Part of the checkpoint format. Neither the circuit nor the batches decide a lane."""
+        text = json.dumps([self.lanes.count, stored_form(self.problem)], sort_keys=True)
+        return text.encode() + self.lanes.describe()
 
 
-def run_lanes(question: Question, circuit: Circuit, lanes: Lanes, budget: Budget) -> NDArray[Any]:
+def run_lanes(problem: Problem, circuit: Circuit, lanes: Lanes, budget: Budget) -> NDArray[Any]:
     """The outputs of every lane, in shape (outputs, lanes)."""
     seconds = total_seconds(circuit, lanes.count, lanes.exact)
     if seconds < _THREAD_SECONDS and lanes.count <= 32 and not budget.limits:
@@ -91,25 +86,25 @@ def run_lanes(question: Question, circuit: Circuit, lanes: Lanes, budget: Budget
     while threads > 1 and not budget.fits(threads * circuit.memory(strip, lanes.exact)):
         threads -= 1
     try:
-        return _run(question, circuit, lanes, strip, threads, budget)
+        return _run(problem, circuit, lanes, strip, threads, budget)
     except (LimitExceeded, MemoryError):
         budget.check()  # so memory ran out, and its estimate was too low
         if threads == 1 and strip == options[-1]:
             raise
     budget.drop_kept()
-    return _run(question, circuit, lanes, options[-1], 1, budget)
+    return _run(problem, circuit, lanes, options[-1], 1, budget)
 
 
 def _run(
-    question: Question, circuit: Circuit, lanes: Lanes, strip: int, threads: int, budget: Budget
+    problem: Problem, circuit: Circuit, lanes: Lanes, strip: int, threads: int, budget: Budget
 ) -> NDArray[Any]:
     together = min(
         _BATCH_SECONDS / circuit.seconds(strip, lanes.exact),
         _BATCH_BYTES / (8 * lanes.rows * strip),
     )
-    width = strip * max(1, int(together))
+    length = strip * max(1, int(together))
     results: list[NDArray[Any]] = []
-    job = _Job(question, circuit, lanes, width)
-    count = -(-lanes.count // width)
+    job = _Job(problem, circuit, lanes, length)
+    count = -(-lanes.count // length)
     run_batches(job, count, budget, results.append, threads=threads, stage="evaluating")
     return np.concatenate(results, axis=1)

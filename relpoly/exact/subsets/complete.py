@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.measures import Output
+from ...model.numbers import Floats
+from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.budget import Budget
-from ..lanes.circuit import Floats, Output, Question, Residues
+from ..lanes.circuit import Residues
 from ._cells import Cells
 from ._complete import connected_residues, connection_floats
 
@@ -19,11 +22,11 @@ _WIDTH = 8
 _WHAT = "the recurrence for a complete graph"
 
 
-def shared_row(question: Question) -> int | None:
+def shared_row(problem: Problem) -> int | None:
     """The row of all edges if the graph is, but for loops, simple and complete on one row."""
-    n, (u, v) = question.n, question.ends.T
+    n, (u, v) = problem.n, problem.ends.T
     links = u != v
-    rows = question.edge_rows[links]
+    rows = problem.edge_rows[links]
     if n < 2 or len(rows) != n * (n - 1) // 2 or np.any(rows != rows[0]):
         return None
     adjacent = np.eye(n, dtype=bool)
@@ -34,14 +37,14 @@ def shared_row(question: Question) -> int | None:
 class CompleteCircuit:
     """About ``n**2 / 2`` terms a lane."""
 
-    def __init__(self, question: Question, row: int) -> None:
-        self._n, self._row = question.n, row
-        self._outputs, self._root = question.outputs, question.root
-        self._weight_rows = question.weight_rows
-        if question.outputs[0] >= Output.REACHED:
+    def __init__(self, problem: Problem, row: int) -> None:
+        self._n, self._row = problem.n, row
+        self._outputs, self._root = problem.outputs, problem.root
+        self._weight_rows = problem.weight_rows
+        if problem.weighted:
             self._terminals = 2
         else:
-            self._terminals = question.n if question.terminals is None else len(question.terminals)
+            self._terminals = problem.n if problem.terminals is None else len(problem.terminals)
 
     def seconds(self, lanes: int, exact: bool) -> float:
         n = self._n
@@ -76,7 +79,7 @@ class CompleteCircuit:
         reduced: Callable[[NDArray[Any]], NDArray[Any]],
     ) -> NDArray[Any]:
         values = {Output.CONNECTED: connected, Output.DISCONNECTED: disconnected}
-        if self._outputs[0] >= Output.REACHED:
+        if self._weight_rows is not None:
             weights = inputs[self._weight_rows].astype(connected.dtype)
             others = reduced(np.delete(weights, self._root, axis=0).cumsum(axis=0)[-1])
             before = reduced(weights[:-1].cumsum(axis=0))

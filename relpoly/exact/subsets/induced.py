@@ -14,11 +14,10 @@ from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
 
 from ...model.errors import LimitExceeded
-from ...model.measures import Query
-from ...model.network import Network
 from ...model.numbers import Probabilities
 from ...model.polynomial import Polynomial
-from ...runtime.budget import WAY_FORWARD, Budget
+from ...model.problem import Problem
+from ...runtime.budget import Budget
 from ._induced import Search
 
 MAX_NODES = 256
@@ -31,27 +30,26 @@ _ROUNDS = 4
 _Sets = NDArray[np.uint64]
 
 
-def seconds(network: Network, p: Probabilities | None = None) -> float:
+def seconds(problem: Problem) -> float:
     """A rough time for ``solve``, or infinity past ``MAX_NODES``."""
-    if network.n > MAX_NODES:
+    if problem.n > MAX_NODES:
         return math.inf
-    return _seconds(network.n, Search(_neighbours(network)[1]).estimate_leaves(_ROUNDS), p)
+    leaves = Search(_neighbours(problem)[1]).estimate_leaves(_ROUNDS)
+    return _seconds(problem.n, leaves, problem.p)
 
 
-def solve(
-    query: Query, p: Probabilities | None, budget: Budget, *, complement: bool = False
-) -> Polynomial | Sequence[Any]:
-    """The polynomial of node reliability if ``p`` is None, and else its ``p.points`` values.
+def solve(problem: Problem, budget: Budget) -> Polynomial | Sequence[Any]:
+    """The polynomial of node reliability, or its value at each point of ``p``.
 
-    With ``complement``, ``p`` holds failure probabilities, and the result is 1 - R as a function
-    of those, without cancellation.
+    If ``p`` holds failure probabilities, the result is 1 - R, without cancellation.
     """
-    n = query.network.n
+    p, complement = problem.p, problem.flipped
+    n = problem.n
     if n > MAX_NODES:
         raise LimitExceeded(
-            f"node subsets serve at most {MAX_NODES} nodes, and the graph has {n:,}. {WAY_FORWARD}."
+            f"node subsets serve at most {MAX_NODES} nodes, and the graph has {n:,}"
         )
-    order, neighbours = _neighbours(query.network)
+    order, neighbours = _neighbours(problem)
     search = Search(neighbours)
     count = search.estimate_leaves(_ROUNDS)
     budget.expect(_seconds(n, count, p), f"the search through the subsets of {n} nodes")
@@ -75,9 +73,9 @@ def _seconds(n: int, leaves: float, p: Probabilities | None) -> float:
     return 2e-4 + 2e-7 * n * n + leaves * _LEAF_SECONDS * math.ceil(n / 64) * slowdown
 
 
-def _neighbours(network: Network) -> tuple[NDArray[np.intp], _Sets]:
+def _neighbours(problem: Problem) -> tuple[NDArray[np.intp], _Sets]:
     """The nodes by falling degree, and in that numbering the set of each one's neighbours."""
-    n, (u, v) = network.n, network.ends.T
+    n, (u, v) = problem.n, problem.ends.T
     adjacent = np.zeros((n, n), dtype=bool)
     adjacent[u, v] = adjacent[v, u] = u != v
     order = np.argsort(-adjacent.sum(axis=1), kind="stable")

@@ -6,12 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.measures import Output
+from ...model.numbers import Floats
+from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.budget import Budget
-from ..lanes.circuit import Floats, Output, Question, Residues
+from ..lanes.circuit import Residues
 from . import _division
 from ._cells import Cells
 from ._recurrence import LOW_NODES, Components
+
+CONNECTION = (Output.CONNECTED, Output.DISCONNECTED)
+WEIGHTED = (Output.REACHED, Output.LOST, Output.TOGETHER, Output.APART)
+"""The outputs of the kernel's two readings of its table, in their order."""
 
 _WIDTH = 8
 _LEAST_PADDED = 3  # fewer float lanes than this run faster one by one
@@ -24,27 +31,27 @@ _COUNTED_NODES = 200  # estimates stop growing here, far past any limit, so that
 class SubsetCircuit:
     """Holds two or three tables of ``2**n`` numbers a lane, for at most 8 lanes at a time."""
 
-    def __init__(self, question: Question) -> None:
-        n = self._n = question.n
+    def __init__(self, problem: Problem) -> None:
+        n = self._n = problem.n
         self._divides = n >= _LEAST_DIVIDED
-        self._outputs = question.outputs
-        self._edge_rows = np.ascontiguousarray(question.edge_rows, dtype=np.int32)
-        self._weighted = question.outputs[0] >= Output.REACHED
+        self._outputs = problem.outputs
+        self._edge_rows = np.ascontiguousarray(problem.edge_rows, dtype=np.int32)
+        self._weighted = problem.weighted
         # The terminals or the root get the highest numbers.
         highest = np.zeros(n, dtype=bool)
         if self._weighted:
-            highest[question.root] = True
+            highest[problem.root] = True
         else:
-            highest[slice(None) if question.terminals is None else question.terminals] = True
+            highest[slice(None) if problem.terminals is None else problem.terminals] = True
         order = np.argsort(highest, kind="stable")
-        self._ends = np.ascontiguousarray(np.argsort(order)[question.ends], dtype=np.int32)
+        self._ends = np.ascontiguousarray(np.argsort(order)[problem.ends], dtype=np.int32)
         self._terminals = int(highest.sum())
         # The outputs read only the sets that hold so many of the highest nodes.
         if set(self._outputs) == {Output.CONNECTED}:
             self._required = self._terminals
         else:
-            self._required = int(max(self._outputs) < Output.TOGETHER)
-        rows = question.weight_rows
+            self._required = int(problem.tokens < 2)
+        rows = problem.weight_rows
         self._weight_rows = (np.zeros(n) if rows is None else rows[order]).astype(np.int32)
 
     def seconds(self, lanes: int, exact: bool) -> float:
@@ -96,8 +103,8 @@ class SubsetCircuit:
             cells, self._n, self._ends, self._edge_rows, self._required, self._divides
         )
         if self._weighted:
-            return table.weighted(self._weight_rows)[np.subtract(self._outputs, Output.REACHED)]
-        return table.connection(self._terminals)[list(self._outputs)]
+            return table.weighted(self._weight_rows)[list(map(WEIGHTED.index, self._outputs))]
+        return table.connection(self._terminals)[list(map(CONNECTION.index, self._outputs))]
 
 
 def _widths(lanes: int) -> list[int]:

@@ -8,12 +8,13 @@ from typing import Any, Literal, TypeAlias, Unpack, get_args
 
 from gmpy2 import comb, mpz
 
+from ...exact.chooser import choose
 from ...exact.indices import atr
-from ...exact.solver import prepare
 from ...graphs.blocks import blocks_of
 from ...model.errors import InputError, LimitExceeded
-from ...model.measures import AllTerminal, Query
-from ...model.network import Graph, Network, as_network
+from ...model.inputs import plain_network
+from ...model.measures import AllTerminal
+from ...model.network import Graph, Network
 from ...model.numbers import as_count
 from ...model.polynomial import Polynomial
 from ...model.problem import Problem
@@ -93,7 +94,7 @@ def bounds(
         if method not in ("best", "factoring"):
             raise InputError(f"depth is for the methods 'factoring' and 'best', not {method!r}")
     with Budget(limits) as budget:
-        network = as_network(G)
+        network = plain_network(G, "bounds")
         if method == "best":
             return _best(network, depth, budget)
         if depth is None:
@@ -185,10 +186,10 @@ def _best(network: Network, most_depth: int | None, budget: Budget) -> Bounds:
 def _exact(network: Network, limits: Limits) -> Any:
     """The reliability polynomial, or ``None`` if it does not fit the limits."""
     with suppress(LimitExceeded), Budget(limits) as budget:
-        # `plan` alone may take the whole second, and it leaves out the method for dense graphs.
-        problem = Problem.of(Query(network, AllTerminal), None)
+        # `plan` alone may take the whole second.
+        problem = Problem(network.n, network.ends, (AllTerminal.value,))
         planning = min(_PLANNING_SHARE * budget.seconds_left, _DEFAULT_SECONDS)
-        parts = prepare(problem, "auto", budget, planning)
+        parts = choose(problem, "auto", budget, planning)
         seconds = sum(part.seconds() for part in parts) / budget.workers
         if seconds < _FORECAST_SLACK * (left := budget.seconds_left):
             rest: Limits = {**limits, "time_limit": left}

@@ -6,9 +6,11 @@ import gmpy2
 import numpy as np
 
 from ...model.errors import InputError
-from ...model.measures import ALL_TERMINAL, AllTerminal, KTerminal, Measure, Query, as_query
+from ...model.measures import ALL_TERMINAL, AllTerminal, KTerminal, Measure
 from ...model.network import Graph
 from ...model.numbers import Probabilities, Probability, as_count
+from ...model.posing import pose
+from ...model.problem import Problem
 from ...runtime.budget import Budget, Limits
 from .orders import Curves, OrderJob, scoring_of
 from .rare import rare_failures
@@ -50,16 +52,17 @@ def estimate(
     True
     """
     with Budget(limits) as budget:
-        query = as_query(G, measure)
-        given = query.probabilities(p)
-        elements = query.network.n + query.network.m
+        problem = pose("estimate", G, measure, p)
+        given = problem.p
+        assert given is not None
+        elements = problem.n + problem.m
         if samples is None:
             samples = min(max(_DEFAULT_WORK // elements, _DEFAULT_LEAST), _DEFAULT_MOST)
         samples = as_count(samples, "samples", 2)
         if samples > _MOST_SAMPLES:
             raise InputError(f"samples must be at most {_MOST_SAMPLES:.0e}")
         order_entropy, cut_entropy = _entropies(rng)
-        scoring, works = scoring_of(query), given.floats()
+        scoring, works = scoring_of(problem), given.floats()
         chances = works if given.per_element else None
         curves = Curves(OrderJob(order_entropy, samples, elements, scoring, chances), budget)
         if given.per_element:
@@ -68,8 +71,8 @@ def estimate(
             kept, lost = curves.at(works, (1 - given.values).astype(np.float64), budget)
             by_failures = curves.by_failures()
             p = works.reshape(given.shape) if given.shape else works.item()
-        if query.kind in (AllTerminal, KTerminal):
-            points, better = _refine(query, given, lost, samples, cut_entropy, budget)
+        if problem.kind in (AllTerminal, KTerminal):
+            points, better = _refine(problem, given, lost, samples, cut_entropy, budget)
             kept, lost = kept.replace(points, better.complement()), lost.replace(points, better)
         return Estimate(p, measure, samples, given.shape, scoring.total, kept, lost, by_failures)
 
@@ -85,7 +88,7 @@ def _entropies(rng: Any) -> tuple[int, int]:
 
 
 def _refine(
-    query: Query, given: Probabilities, lost: Shares, samples: int, entropy: int, budget: Budget
+    problem: Problem, given: Probabilities, lost: Shares, samples: int, entropy: int, budget: Budget
 ) -> tuple[Any, Shares]:
     """The points at which random cuts do better than random orders, and their estimates."""
     # With few samples, a failure or two that were seen by luck do not rule out a rare event.
@@ -94,9 +97,9 @@ def _refine(
     if not len(points):
         return points, lost.take(points)
     logs = _failure_weights(given)
-    weights, scales = (logs, [1.0]) if given.per_element else (np.ones(query.size), logs[points])
+    weights, scales = (logs, [1.0]) if given.per_element else (np.ones(problem.size), logs[points])
     each = max(samples // len(points), _LEAST_CUTS)
-    cuts = rare_failures(query, weights, np.array(scales), each, entropy, budget)
+    cuts = rare_failures(problem, weights, np.array(scales), each, entropy, budget)
     better = np.flatnonzero(~_orders_are_better(lost.take(points), cuts))
     return points[better], cuts.take(better)
 

@@ -21,9 +21,9 @@ from ...model.measures import (
     DisconnectedPairs,
     KTerminal,
     NodeConnectedness,
-    Query,
 )
 from ...model.network import Indices
+from ...model.problem import Problem
 from ...runtime.batches import run_batches
 from ...runtime.budget import Budget
 from ._orders import Score, add_gains
@@ -61,31 +61,31 @@ class Scoring(NamedTuple):
     """``whole`` in the caller's units of weight."""
 
 
-def scoring_of(query: Query) -> Scoring:
-    n, ends = query.network.n, query.network.ends
-    scoring = Scoring(int(_SCORES[query.kind]), ends, np.ones(n), query.root)
-    if query.kind is NodeConnectedness:
+def scoring_of(problem: Problem) -> Scoring:
+    n, ends = problem.n, problem.ends
+    scoring = Scoring(int(_SCORES[problem.kind]), ends, np.ones(n), problem.root)
+    if problem.kind is NodeConnectedness:
         arcs = arcs_of(ends, n)
         nodes = np.arange(n, dtype=np.int32).repeat(2).reshape(n, 2)
         return scoring._replace(elements=nodes, first=arcs.first, neighbours=arcs.head)
-    if query.kind is AllTerminal:
+    if problem.kind is AllTerminal:
         return scoring._replace(start=float(n == 1))
-    if query.terminals is not None:
-        mass = np.bincount(query.terminals, minlength=n).astype(np.float64)
-        return scoring._replace(mass=mass, start=float(len(query.terminals) == 1))
-    return _weighted(query, scoring)
+    if problem.terminals is not None:
+        mass = np.bincount(problem.terminals, minlength=n).astype(np.float64)
+        return scoring._replace(mass=mass, start=float(len(problem.terminals) == 1))
+    return _weighted(problem, scoring)
 
 
-def _weighted(query: Query, scoring: Scoring) -> Scoring:
+def _weighted(problem: Problem, scoring: Scoring) -> Scoring:
     mass, unit = scoring.mass, 1.0
-    if query.weights is not None:
-        heaviest = max(query.weights) or 1
-        mass = np.array([float(weight / heaviest) for weight in query.weights])
+    if problem.weights is not None:
+        heaviest = max(problem.weights) or 1
+        mass = np.array([float(weight / heaviest) for weight in problem.weights])
         unit = float(heaviest) if heaviest <= sys.float_info.max else math.inf
-    block = block_numbers(query.network.ends, query.network.n)
-    if query.kind is ConnectedNodes:
-        whole, start = float(mass.sum()), float(mass[query.root])
-        shortfall, total = float(mass[block != block[query.root]].sum()), whole * unit
+    block = block_numbers(problem.ends, problem.n)
+    if problem.kind is ConnectedNodes:
+        whole, start = float(mass.sum()), float(mass[problem.root])
+        shortfall, total = float(mass[block != block[problem.root]].sum()), whole * unit
     else:
         whole, start = _pair_sum(mass), 0.0
         shortfall, total = _pair_sum(np.bincount(block, mass)), whole * unit * unit

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...model.measures import Query
 from ...model.network import Indices
+from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.batches import run_batches
 from ...runtime.budget import Budget
@@ -93,16 +93,16 @@ def _moments(logs: Floats) -> Floats:
 
 
 def rare_failures(
-    query: Query, weights: Floats, scales: Floats, samples: int, entropy: int, budget: Budget
+    problem: Problem, weights: Floats, scales: Floats, samples: int, entropy: int, budget: Budget
 ) -> Shares:
     """The unreliability where edge e fails with exp(-scale × weights[e]), for each scale.
 
     The terminals must be connected by the edges of positive weight.
     """
-    elements = query.network.n + query.network.m
+    elements = problem.n + problem.m
     budget.expect_batches(SECONDS_AN_ELEMENT * samples * elements * len(scales), _WHAT)
     budget.claim(_BYTES_AN_ELEMENT * elements // 2, _WHAT)
-    ends, weights, n, terminals = _fallible_part(query, weights)
+    ends, weights, n, terminals = _fallible_part(problem, weights)
     counts = np.full((2, len(scales)), [[samples], [samples - 1]], float)
     if terminals == 1:
         return Shares(*np.zeros((4, len(scales))), *counts)
@@ -140,13 +140,13 @@ def _summary(job: CutJob, point: int, moments: Floats) -> tuple[float, float, fl
     return mean, error, 0.0, min(most, 1.0)
 
 
-def _fallible_part(query: Query, weights: Floats) -> tuple[Indices, Floats, int, int]:
+def _fallible_part(problem: Problem, weights: Floats) -> tuple[Indices, Floats, int, int]:
     """Contract the perfect edges, drop the dead ones and loops, and put the terminals first.
 
     Returns the edges' ends and weights, and the numbers of nodes and of terminals.
     """
-    ends, n = query.network.ends, query.network.n
-    terminals = np.arange(n) if query.terminals is None else query.terminals
+    ends, n = problem.ends, problem.n
+    terminals = np.arange(n) if problem.terminals is None else problem.terminals
     if (perfect := np.isinf(weights)).any():
         block = block_numbers(ends[perfect], n)
         ends, terminals, n = block[ends], np.unique(block[terminals]), int(block.max()) + 1

@@ -12,6 +12,7 @@ from gmpy2 import mpq, mpz
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from relpoly.exact.chooser import check_method
 from relpoly.exact.classical.factoring import count_leaves, solve
 from relpoly.model.errors import InputError, LimitExceeded
 from relpoly.model.measures import (
@@ -20,8 +21,8 @@ from relpoly.model.measures import (
     DisconnectedPairs,
     KTerminal,
     NodeConnectedness,
-    as_query,
 )
+from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests import enumeration
 from tests.strategies import edge_probabilities, multigraphs, node_weights, terminal_sets
@@ -33,16 +34,15 @@ MEASURES = [AllTerminal(), KTerminal([0, 3, 7]), DisconnectedPairs(), ConnectedN
 
 
 def factor(G, measure, p=None, pivot="auto", **limits):
-    query = as_query(G, measure)
+    problem = pose("index", G, measure, p, optional=True)
     with Budget(limits) as budget:
-        if p is None:
-            return solve(query, None, budget, pivot=pivot)
-        p = query.probabilities(p)
-        return p.wrap(solve(query, p, budget, pivot=pivot))
+        check_method("factoring" if pivot == "auto" else pivot, problem)
+        found = solve(problem, budget, pivot=pivot)
+    return found if p is None else problem.p.wrap(found)
 
 
 def leaves(G, measure, pivot=CHANG):
-    return count_leaves(as_query(G, measure), Budget({}), pivot=pivot)
+    return count_leaves(pose("index", G, measure, optional=True), Budget({}), pivot=pivot)
 
 
 def grid(side):
@@ -211,13 +211,11 @@ def test_integers_too_long_to_multiply_in_one_call():
     assert factor([(0, 1)], measure, mpq(1, 2)) - mpq(a * b, 2) == 0
 
 
-def test_unserved_measures_and_unknown_pivots():
-    with pytest.raises(InputError, match="serves AllTerminal, KTerminal, not DisconnectedPairs"):
-        factor(LADDER, DisconnectedPairs(), pivot=CHANG)
-    with pytest.raises(InputError, match="not NodeConnectedness"):
-        factor(LADDER, NodeConnectedness())
-    with pytest.raises(InputError, match="pivot must be"):
-        factor(LADDER, AllTerminal(), pivot="best")
+def test_unserved_measures():
+    with pytest.raises(InputError, match="does not serve DisconnectedPairs"):
+        factor([(0, 1)], DisconnectedPairs(), pivot=CHANG)
+    with pytest.raises(InputError, match="does not serve NodeConnectedness"):
+        factor([(0, 1)], NodeConnectedness())
 
 
 @pytest.mark.parametrize("p", [None, 0.5])
@@ -240,7 +238,7 @@ def test_hopeless_work_is_refused():
 def test_progress_rises_to_the_total_and_memory_is_returned():
     budget, steps = Budget({}), []
     budget.progress.advance = steps.append
-    solve(as_query(nx.complete_graph(10), AllTerminal()), None, budget)
+    solve(pose("index", nx.complete_graph(10), AllTerminal(), optional=True), budget)
     assert len(steps) > 2
     assert min(steps) > 0
     assert sum(steps) == pytest.approx(1)

@@ -5,10 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from relpoly import edp
 from relpoly.exact.classical import factoring, path_methods
 from relpoly.exact.classical.path_methods import disjoint_products, inclusion_exclusion
 from relpoly.model.errors import InputError, LimitExceeded
-from relpoly.model.measures import DisconnectedPairs, as_query, terminal_measure
+from relpoly.model.measures import terminal_measure
+from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests.enumeration import connected, expectation, f_form
 from tests.strategies import edge_probabilities, multigraphs, terminal_sets
@@ -17,9 +19,8 @@ both = pytest.mark.parametrize("method", [inclusion_exclusion, disjoint_products
 
 
 def run(method, G, terminals=None, p=None, **limits):
-    query = as_query(G, terminal_measure(terminals))
     with Budget(limits) as budget:
-        return method(query, None if p is None else query.probabilities(p), budget)
+        return method(pose("index", G, terminal_measure(terminals), p, optional=True), budget)
 
 
 def theta(paths, length):
@@ -70,8 +71,8 @@ def test_refusals(method):
         run(method, nx.petersen_graph(), time_limit=0.01)
     with pytest.raises(LimitExceeded, match="memory_limit"):
         run(method, theta(16, 2), ["s", "t"], memory_limit=100_000)
-    with pytest.raises(InputError, match="not DisconnectedPairs"):
-        method(as_query([(0, 1)], DisconnectedPairs()), None, Budget({}))
+    with pytest.raises(InputError, match="does not serve DisconnectedPairs"):
+        edp([(0, 1)], method=method.__name__.replace("_", "-"))
 
 
 def test_too_many_products(monkeypatch):

@@ -12,14 +12,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relpoly as rp
-from relpoly.exact import solver
+from relpoly.exact import chooser
 from relpoly.exact.joins import circuit
 from relpoly.exact.joins.circuit import JoinCircuit
 from relpoly.exact.joins.plan import make_plan
 from relpoly.exact.lanes import evaluation
 from relpoly.exact.lanes.circuit import Output
 from relpoly.graphs.spanning import forest_bits
-from relpoly.model.measures import as_query
+from relpoly.model.posing import pose
 from relpoly.model.problem import Problem
 from relpoly.runtime import _duet, cpu
 from relpoly.runtime.budget import Budget
@@ -158,22 +158,22 @@ def test_any_plan_gives_the_same_answer_even_with_keys_of_several_words(level, m
             rp.component_distribution(G, p).tolist(),
         ]
 
-    def rungs_first(question, *arguments):
+    def rungs_first(problem, *arguments):
         """A line of joins whose boundary grows to all 22 nodes."""
-        plan = make_plan(question, *arguments)
+        plan = make_plan(problem, *arguments)
         rung = [abs(u - v) == 11 for u, v in plan.ends]
         order = sorted(range(len(rung)), key=lambda e: (not rung[e], min(plan.ends[e] % 11)))
         program = np.array([order[0], *[x for e in order[1:] for x in (e, -1)]], dtype=np.int32)
         for place, edge in enumerate(order):
             plan.interior_at[plan.ends[edge]] = 2 * max(place, 1)
-        if question.root >= 0:
-            plan.interior_at[question.root] = len(program) + 1
+        if problem.root >= 0:
+            plan.interior_at[problem.root] = len(program) + 1
         return plan._replace(program=program, width=22)
 
     expected = results()
     monkeypatch.setattr(cpu, "LEVEL", level)
     monkeypatch.setattr(circuit, "make_plan", rungs_first)
-    monkeypatch.setattr(solver, "_WHOLE", 100)  # so that the nodes keep their numbers
+    monkeypatch.setattr(chooser, "_WHOLE", 100)  # so that the nodes keep their numbers
     assert results(method="joins") == expected
 
 
@@ -242,9 +242,9 @@ def test_long_graphs_need_no_deep_stack():
 
 
 def test_plans_are_deterministic_and_near_the_truth():
-    problem = Problem.of(as_query(nx.grid_2d_graph(9, 9), rp.AllTerminal()), None)
+    problem = pose("index", nx.grid_2d_graph(9, 9), rp.AllTerminal(), optional=True)
     with Budget({}) as budget:
-        first, second = (JoinCircuit(problem.question(), 1, False, budget) for _ in range(2))
+        first, second = (JoinCircuit(problem, 1, False, budget) for _ in range(2))
         assert np.array_equal(first.plan.program, second.plan.program)
         assert first.plan.width == 9
         assert 0.5 < first.record(budget).terms / first.plan.operations < 1.5
@@ -260,9 +260,9 @@ def test_the_planner_tells_planar_graphs():
         edges = rng.permutation(G.edges)[: int(rng.uniform(0.6, 1) * G.size())]
         edges = np.vstack((edges, rng.integers(len(G), size=(rng.integers(9), 2))))
         edges = rng.permutation(len(G))[edges].astype(np.int32)
-        question = Problem(len(G), edges, (Output.CONNECTED,)).question()
+        problem = Problem(len(G), edges, (Output.CONNECTED,))
         with Budget({}) as budget:
-            seen.append(JoinCircuit(question, 1, False, budget, 0).plan.planar)
+            seen.append(JoinCircuit(problem, 1, False, budget, 0).plan.planar)
         assert seen[-1] == nx.is_planar(nx.Graph(edges.tolist()))
     assert 100 < sum(seen) < 300
 
@@ -280,7 +280,7 @@ def test_the_spare_point_catches_a_wrong_bound(fault, monkeypatch):
         assert problem.outputs == (Output.CONNECTED,)
         return evaluation.HForm((degree - (fault == "degrees"),), 20 + 80 * (fault != "bits"), 41)
 
-    monkeypatch.setattr(evaluation, "_polynomial_sampling", too_tight)
+    monkeypatch.setattr(evaluation, "_polynomial_interpolation", too_tight)
     with pytest.raises(rp.RelpolyError, match="spare point"):
         rp.atr(GRID)
 
@@ -288,7 +288,7 @@ def test_the_spare_point_catches_a_wrong_bound(fault, monkeypatch):
 @given(G=multigraphs(max_nodes=9, max_edges=25))
 def test_the_bound_on_spanning_forests_is_tight(G):
     forests = sum(rp.tutte_polynomial(G).values(), start=0)
-    network = as_query(G, rp.AllTerminal()).network
+    network = pose("index", G, rp.AllTerminal(), optional=True)
     G.remove_edges_from(list(nx.selfloop_edges(G)))
     by_determinant = np.prod(
         [nx.number_of_spanning_trees(G.subgraph(part)) for part in nx.connected_components(G)]

@@ -1,10 +1,12 @@
-"""Questions built from NetworkX graphs, and their evaluation at rational points."""
+"""Problems built from NetworkX graphs, and their evaluation at rational points."""
 
 from fractions import Fraction
 
 import numpy as np
 
-from relpoly.exact.lanes.circuit import Output, Question
+from relpoly.model.measures import Output
+from relpoly.model.numbers import Probabilities
+from relpoly.model.problem import Problem
 from relpoly.runtime.budget import Budget
 from tests import enumeration
 
@@ -18,22 +20,22 @@ PRIMES = np.array(
 
 
 def pose(G, outputs, p, *, terminals=None, root=-1, weights=None):
-    """A question on the nodes 0 .. n - 1 and its input rows. ``p`` may be a mapping."""
+    """A problem on the nodes 0 .. n - 1 and its input rows. ``p`` may be a mapping."""
     edges = enumeration.edge_list(G)
     per_edge = isinstance(p, dict)
     rows = [1]
     for x in [p[edge] for edge in edges] if per_edge else [p]:
         rows += [x, 1 - x]
-    question = Question(
+    problem = Problem(
         len(G),
         np.array([edge[:2] for edge in edges], dtype=np.int32).reshape(-1, 2),
         outputs,
-        1 + 2 * per_edge * np.arange(len(edges), dtype=np.int32),
         None if terminals is None else np.array(sorted(terminals), dtype=np.int32),
         root,
-        None if weights is None else len(rows) + np.arange(len(G), dtype=np.int32),
+        None if weights is None else [weights[v] for v in range(len(G))],
+        Probabilities(np.array(rows[1::2], dtype=float), per_edge),
     )
-    return question, rows + ([] if weights is None else [weights[v] for v in range(len(G))])
+    return problem, rows + ([] if weights is None else [weights[v] for v in range(len(G))])
 
 
 def modulo(values):

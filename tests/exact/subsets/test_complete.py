@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from relpoly.exact.lanes.circuit import Question
 from relpoly.exact.subsets import build
 from relpoly.exact.subsets.complete import CompleteCircuit
 from relpoly.exact.subsets.recurrence import SubsetCircuit
 from relpoly.model.errors import LimitExceeded
+from relpoly.model.problem import Problem
 from relpoly.runtime import cpu
 from tests.exact.subsets.lanes import (
     CONNECTION,
@@ -29,7 +29,7 @@ POINTS = [0, Fraction(1, 10**20), Fraction(1, 9), Fraction(3, 4), 1 - Fraction(1
 def complete(n, terminals=None):
     ends = np.column_stack(np.triu_indices(n, 1)).astype(np.int32)
     chosen = None if terminals is None else np.arange(terminals, dtype=np.int32)
-    return build(Question(n, ends, CONNECTION, np.ones(len(ends), dtype=np.int32), chosen))
+    return build(Problem(n, ends, CONNECTION, chosen))
 
 
 @pytest.mark.parametrize("n", [2, 3, 6, 12])

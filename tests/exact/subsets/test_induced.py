@@ -9,18 +9,17 @@ from hypothesis import strategies as st
 
 from relpoly.exact.subsets import induced
 from relpoly.model.errors import LimitExceeded
-from relpoly.model.measures import NodeConnectedness, as_query
-from relpoly.model.network import as_network
+from relpoly.model.measures import NodeConnectedness
+from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests import strategies
 from tests.enumeration import node_f_form
 
 
 def solve(G, p=None, complement=False, **limits):
-    query = as_query(G, NodeConnectedness())
     with Budget(limits) as budget:
-        chances = None if p is None else query.probabilities(p)
-        return induced.solve(query, chances, budget, complement=complement)
+        problem = pose("index", G, NodeConnectedness(), p, optional=True, flipped=complement)
+        return induced.solve(problem, budget)
 
 
 def enumerated(G, p):
@@ -92,7 +91,7 @@ def test_complete_bipartite_graphs_across_word_boundaries(a, b):
 
 def test_estimates_tell_dense_graphs_from_sparse_ones():
     dense, sparse, large = (
-        induced.seconds(as_network(G))
+        induced.seconds(pose("index", G, NodeConnectedness(), optional=True))
         for G in (
             nx.gnp_random_graph(30, 0.5, seed=1),
             nx.grid_2d_graph(10, 10),

@@ -41,8 +41,8 @@ def test_connection_matches_enumeration(G, data):
     p, terminals = data.draw(chances(G)), data.draw(st.none() | strategies.terminal_sets(G))
     expected = enumerated_connection(G, p, terminals)
     for outputs in (CONNECTION, CONNECTION[:1], CONNECTION[1:]):
-        question, rows = pose(G, outputs, p, terminals=terminals)
-        assert_gives(build(question), rows, [expected[output] for output in outputs])
+        problem, rows = pose(G, outputs, p, terminals=terminals)
+        assert_gives(build(problem), rows, [expected[output] for output in outputs])
 
 
 @given(small_graphs, st.data())
@@ -52,8 +52,8 @@ def test_weighted_outputs_match_enumeration(G, data):
     outputs = tuple(data.draw(st.lists(st.sampled_from(WEIGHTED), min_size=1, unique=True)))
     expected = dict(zip(WEIGHTED, enumerated_weights(G, p, root, weights), strict=True))
     rooted = min(outputs) <= Output.LOST
-    question, rows = pose(G, outputs, p, root=root if rooted else -1, weights=weights)
-    assert_gives(build(question), rows, [expected[output] for output in outputs])
+    problem, rows = pose(G, outputs, p, root=root if rooted else -1, weights=weights)
+    assert_gives(build(problem), rows, [expected[output] for output in outputs])
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -66,11 +66,11 @@ def test_graphs_past_the_low_nodes_match_enumeration(seed):
     for terminals in (None, [3, 7], [0, 4, 5, 9]):
         expected = enumerated_connection(G, p, terminals)
         for count in (1, 2):
-            question, rows = pose(G, CONNECTION[:count], p, terminals=terminals)
-            assert_gives(build(question), rows, expected[:count])
+            problem, rows = pose(G, CONNECTION[:count], p, terminals=terminals)
+            assert_gives(build(problem), rows, expected[:count])
     weights = {v: rng.randrange(5) for v in G}
-    question, rows = pose(G, WEIGHTED, p, root=6, weights=weights)
-    assert_gives(build(question), rows, enumerated_weights(G, p, 6, weights))
+    problem, rows = pose(G, WEIGHTED, p, root=6, weights=weights)
+    assert_gives(build(problem), rows, enumerated_weights(G, p, 6, weights))
 
 
 @given(small_graphs, st.data())
@@ -79,10 +79,10 @@ def test_ranked_transforms_match_enumeration(G, data):
     terminals = data.draw(strategies.terminal_sets(G))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(recurrence, "_LEAST_DIVIDED", 1)
-        question, rows = pose(G, CONNECTION, p, terminals=terminals)
-        assert_gives(build(question), rows, enumerated_connection(G, p, terminals))
-        question, rows = pose(G, WEIGHTED, p, root=0, weights=weights)
-        assert_gives(build(question), rows, enumerated_weights(G, p, 0, weights))
+        problem, rows = pose(G, CONNECTION, p, terminals=terminals)
+        assert_gives(build(problem), rows, enumerated_connection(G, p, terminals))
+        problem, rows = pose(G, WEIGHTED, p, root=0, weights=weights)
+        assert_gives(build(problem), rows, enumerated_weights(G, p, 0, weights))
 
 
 @pytest.mark.parametrize("level", range(cpu.LEVEL + 1))
@@ -90,22 +90,22 @@ def test_ranked_transforms_match_enumeration(G, data):
 def test_ranked_transforms_match_the_recurrence(outputs, level, monkeypatch):
     G = nx.gnp_random_graph(14, 0.6, seed=4)
     p = {edge: Fraction(k, 97) for k, edge in enumerate(G.edges)}
-    question, rows = pose(G, outputs, p, terminals=[1, 5], root=3, weights=dict(G.degree))
-    expected = residues(build(question), rows)
+    problem, rows = pose(G, outputs, p, terminals=[1, 5], root=3, weights=dict(G.degree))
+    expected = residues(build(problem), rows)
     monkeypatch.setattr(recurrence, "_LEAST_DIVIDED", 1)
     monkeypatch.setattr(cpu, "LEVEL", level)
-    np.testing.assert_array_equal(residues(build(question), rows), expected)
+    np.testing.assert_array_equal(residues(build(problem), rows), expected)
 
 
 def test_petersen_graph_has_its_published_count():
-    question, rows = pose(nx.petersen_graph(), CONNECTION[:1], Fraction(1, 2))
-    assert_gives(build(question), rows, [Fraction(5968, 2**15)])
+    problem, rows = pose(nx.petersen_graph(), CONNECTION[:1], Fraction(1, 2))
+    assert_gives(build(problem), rows, [Fraction(5968, 2**15)])
 
 
 def test_extreme_probabilities_give_the_leading_terms():
     G = nx.gnp_random_graph(14, 0.7, seed=2)
-    question, rare = pose(G, CONNECTION, TINY)
-    values = floats(build(question), rare, pose(G, CONNECTION, 1 - TINY)[1])
+    problem, rare = pose(G, CONNECTION, TINY)
+    values = floats(build(problem), rare, pose(G, CONNECTION, 1 - TINY)[1])
     assert values[0, 0] / 1e-260 == pytest.approx(nx.number_of_spanning_trees(G), rel=1e-12)
     degrees = sorted(degree for _, degree in G.degree)
     assert values[1, 1] / 1e-20 ** degrees[0] == pytest.approx(degrees.count(degrees[0]), rel=1e-12)
@@ -128,8 +128,8 @@ def test_a_lane_depends_on_neither_its_neighbours_nor_the_vector_code(level, mon
 
 
 def test_hopeless_work_has_finite_estimates_and_is_refused():
-    question, rows = pose(nx.cycle_graph(5000), CONNECTION, 0.5)
-    circuit = build(question)
+    problem, rows = pose(nx.cycle_graph(5000), CONNECTION, 0.5)
+    circuit = build(problem)
     assert 1e20 < circuit.seconds(32, True) < math.inf
     assert 1e20 < circuit.memory(1, False) < math.inf
     with pytest.raises(LimitExceeded, match="subsets of 5000 nodes"):
@@ -140,22 +140,22 @@ def test_hopeless_work_has_finite_estimates_and_is_refused():
 @pytest.mark.parametrize("lanes", [1, 8])
 def test_the_estimated_memory_is_enough(n, lanes):
     G = nx.cycle_graph(n)
-    question, rows = pose(G, WEIGHTED, 1, root=0, weights=dict.fromkeys(G, 1))
-    circuit = build(question)
+    problem, rows = pose(G, WEIGHTED, 1, root=0, weights=dict.fromkeys(G, 1))
+    circuit = build(problem)
     values = floats(circuit, *[rows] * lanes, memory_limit=circuit.memory(lanes, False))
     assert values[0, 0] == n
 
 
 def test_the_time_limit_stops_it_and_frees_the_tables():
-    question, rows = pose(nx.gnp_random_graph(23, 0.5, seed=1), CONNECTION, 0.5)
+    problem, rows = pose(nx.gnp_random_graph(23, 0.5, seed=1), CONNECTION, 0.5)
     with Budget({"time_limit": 0.05}) as budget:
         with pytest.raises(LimitExceeded, match="time_limit"):
-            build(question).floats(np.array(rows)[:, None], budget)
+            build(problem).floats(np.array(rows)[:, None], budget)
         assert budget.claimed == 0
 
 
 def test_failing_nodes_are_not_served():
-    question = pose(nx.path_graph(2), CONNECTION, 0.5)[0]
-    assert serves(question)
+    problem = pose(nx.path_graph(2), CONNECTION, 0.5)[0]
+    assert serves(problem)
     with pytest.raises(ValueError, match="failing nodes"):
-        build(question._replace(node_rows=np.ones(2, dtype=np.int32)))
+        build(problem.replace(node_p=problem.p))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import relpoly as rp
 from relpoly.inexact.montecarlo.orders import OrderJob, binomial, scoring_of
-from relpoly.model.measures import as_query
+from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests import enumeration as en
 from tests.strategies import (
@@ -172,7 +172,9 @@ def test_a_generator_is_advanced():
 
 def test_a_job_pickles_and_knows_its_identity():
     def job(entropy=1, measure=MEASURES[1]):
-        return OrderJob(entropy, 100, 18, scoring_of(as_query(HOUSES, measure)), None)
+        return OrderJob(
+            entropy, 100, 18, scoring_of(pose("index", HOUSES, measure, optional=True)), None
+        )
 
     copy = pickle.loads(pickle.dumps(job()))
     assert np.array_equal(copy(0, Budget({})), job()(0, Budget({})))

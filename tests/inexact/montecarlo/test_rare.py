@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import relpoly as rp
 from relpoly.inexact.montecarlo.rare import rare_failures
-from relpoly.model.measures import as_query
+from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests import enumeration as en
 from tests.strategies import multigraphs, terminal_sets
@@ -38,7 +38,7 @@ def test_cuts_are_unbiased_at_any_q(G, data):
     assume(exact < 1)
     with np.errstate(divide="ignore"):
         weights = -np.log([float(x) for x in q.values()])
-    query = as_query(G, rp.KTerminal(terminals))
+    query = pose("index", G, rp.KTerminal(terminals), optional=True)
     with Budget({}) as budget:
         shares = rare_failures(query, weights, np.ones(1), 20_000, 1, budget)
     low, high = shares.interval(1 - 1e-6)

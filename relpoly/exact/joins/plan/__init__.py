@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....model.measures import Output
 from ....model.network import Indices
+from ....model.problem import ONE, Problem
 from ....runtime._arena import Arena
-from ...lanes.circuit import ONE, Output, Question
 from ..rules import Rule
 from ._planner import MAX_WIDTH, bare_nodes, find_program
 from .growth import growth
@@ -44,16 +45,16 @@ class JoinPlan(NamedTuple):
 
 
 def make_plan(
-    question: Question, rule: Rule, operation_seconds: float, most_seconds: float, arena: Arena
+    problem: Problem, rule: Rule, operation_seconds: float, most_seconds: float, arena: Arena
 ) -> JoinPlan:
     """Plan for operations that each take ``operation_seconds``, in ``most_seconds`` or so."""
-    ends = _leaves(question.n, question.ends)
-    induced = question.outputs[0] is Output.INDUCED
-    program, interior_at = np.empty(2 * len(ends) - 1, np.int32), np.empty(question.n, np.int32)
+    ends = _leaves(problem.n, problem.ends)
+    induced = problem.outputs[0] is Output.INDUCED
+    program, interior_at = np.empty(2 * len(ends) - 1, np.int32), np.empty(problem.n, np.int32)
     cost = find_program(
         arena,
         ends,
-        question.root,
+        problem.root,
         rule.terminal,
         *growth(rule.tokens, rule.marks, rule.mortal, induced),
         EFFORT * operation_seconds * 1e9,

@@ -1,13 +1,23 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ....model.numbers import Floats
 from ....runtime._arena import Arena
-from ...lanes.circuit import Floats, Residues
 from ._sinks import Record
 
-def gradient(
+EXTENDED_STEP: int
+
+def float_gradient(
+    arena: Arena, record: Record, inputs: Floats, found: Floats, output: int, complement: int
+) -> bool: ...
+def extended_gradient(
+    arena: Arena, record: Record, inputs: Floats, found: Floats, output: int, complement: int
+) -> bool: ...
+def residue_gradient(
     arena: Arena,
     record: Record,
-    inputs: Floats | Residues,
-    derivatives: Floats | Residues,
+    inputs: NDArray[np.uint32],
+    found: NDArray[np.uint32],
     output: int,
-    complement: int = -1,
-    prime: int = 0,
-) -> float: ...
+    prime: int,
+) -> None: ...

@@ -4,11 +4,15 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from relpoly.runtime._arena cimport Arena
 
+from ._extended cimport STEP, Extended, extended, plus, product
 from ._sinks cimport INPUTS, Record, Step, Term
 
 ctypedef fused number:
     double
     uint32_t  # a residue
+    Extended
+
+EXTENDED_STEP = STEP
 
 cdef size_t POLL = 1 << 16  # terms between polls
 
@@ -16,8 +20,26 @@ cdef size_t POLL = 1 << 16  # terms between polls
 cdef inline void add_product(number* total, number a, number b, uint32_t prime) noexcept nogil:
     if number is double:
         total[0] += a * b
-    else:
+    elif number is uint32_t:
         total[0] = <uint32_t>((total[0] + <uint64_t>a * b) % prime)
+    else:
+        total[0] = plus(total[0], product(a, b))
+
+
+cdef inline bint is_less(number a, number b) noexcept nogil:
+    if number is Extended:
+        if a.high == 0 or b.high == 0 or a.steps == b.steps:
+            return a.high < b.high
+        return a.steps < b.steps
+    else:
+        return a < b
+
+
+cdef inline bint is_zero(number a) noexcept nogil:
+    if number is Extended:
+        return a.high == 0
+    else:
+        return a == 0
 
 
 cdef int sweep(
@@ -45,52 +67,91 @@ cdef int sweep(
                 for t in range(count):
                     term = terms[t]
                     above = out[term.out]
-                    if above != 0:
+                    if not is_zero(above):
                         add_product(&left_slope[term.left], above, right[term.right], prime)
                         add_product(&right_slope[term.right], above, left[term.left], prime)
             else:
                 for t in range(count):
                     term = terms[t]
                     add_product(&out[term.out], left[term.left], right[term.right], prime)
-            arena.tick(100 + 8 * count)
+            arena.tick(100 + sizeof(number) * count)
             done += count
     return 0
 
 
-def gradient(
-    Arena arena not None, Record record not None, number[::1] inputs, number[::1] derivatives,
-    int output, int complement=-1, uint32_t prime=0,
-):
-    """Add the derivative of ``output`` by each input to ``derivatives``. Returns its value.
-
-    Floats take minus the ``complement`` in its place, if there is one and it is smaller.
-    Residues are modulo ``prime``.
-    """
+cdef int differentiate(
+    Arena arena, Record record, number* inputs, number* derivatives, int output, int complement,
+    uint32_t prime, number one, number* value,
+) except -1 nogil:
+    # Returns whether the complement was taken.
     cdef int steps = record.steps, s, side, operand
     cdef number** table = <number**>arena.take_zeros(2 * (steps + 1) * sizeof(void*)) + 1
     cdef number** slope = table + steps + 1
-    cdef number value, sign = 1
-    table[INPUTS], slope[INPUTS] = &inputs[0], &derivatives[0]
+    table[INPUTS], slope[INPUTS] = inputs, derivatives
+    for s in range(steps):
+        table[s] = <number*>arena.take_zeros(record.step[s].entries * sizeof(number))
+        sweep(arena, record, s, table, slope, prime, False)
+    s = steps - 1
+    if complement >= 0 and is_less(table[s][complement], table[s][output]):
+        output = complement
+    value[0] = table[s][output]
+    slope[s] = <number*>arena.take_zeros(record.step[s].entries * sizeof(number))
+    slope[s][output] = one
+    for s in range(steps - 1, -1, -1):
+        arena.give(table[s])
+        for side in range(2):
+            operand = record.step[s].right if side else record.step[s].left
+            if operand != INPUTS:
+                slope[operand] = <number*>arena.take_zeros(
+                    record.step[operand].entries * sizeof(number)
+                )
+        sweep(arena, record, s, table, slope, prime, True)
+        arena.give(slope[s])
+    arena.give(table - 1)
+    return output == complement
+
+
+def float_gradient(
+    Arena arena not None, Record record not None, double[::1] inputs, double[::1] found,
+    int output, int complement,
+):
+    """Add the derivative of ``output`` by each input to ``found``, whose last entry gets its value.
+
+    It takes the ``complement`` in its place, if that is not -1 and is smaller, and says if it did.
+    """
+    cdef bint taken
     with nogil:
-        for s in range(steps):
-            table[s] = <number*>arena.take_zeros(record.step[s].entries * sizeof(number))
-            sweep(arena, record, s, table, slope, prime, False)
-        s = steps - 1
-        if number is double:
-            if complement >= 0 and table[s][complement] < table[s][output]:
-                output, sign = complement, -1
-        value = sign * table[s][output]
-        slope[s] = <number*>arena.take_zeros(record.step[s].entries * sizeof(number))
-        slope[s][output] = sign
-        for s in range(steps - 1, -1, -1):
-            arena.give(table[s])
-            for side in range(2):
-                operand = record.step[s].right if side else record.step[s].left
-                if operand != INPUTS:
-                    slope[operand] = <number*>arena.take_zeros(
-                        record.step[operand].entries * sizeof(number)
-                    )
-            sweep(arena, record, s, table, slope, prime, True)
-            arena.give(slope[s])
-        arena.give(table - 1)
-    return value
+        taken = differentiate[double](
+            arena, record, &inputs[0], &found[0], output, complement, 0, 1, &found[inputs.shape[0]]
+        )
+    return taken
+
+
+def extended_gradient(
+    Arena arena not None, Record record not None, const double[::1] inputs, double[:, ::1] found,
+    int output, int complement,
+):
+    """The same in extended numbers. Each is a line (high, low, steps) of ``found``."""
+    cdef Py_ssize_t rows = inputs.shape[0], row
+    cdef Extended* given = <Extended*>arena.take(rows * sizeof(Extended))
+    cdef Extended* slopes = <Extended*>&found[0, 0]
+    cdef bint taken
+    with nogil:
+        for row in range(rows):
+            given[row] = extended(inputs[row])
+        taken = differentiate[Extended](
+            arena, record, given, slopes, output, complement, 0, extended(1), &slopes[rows]
+        )
+    arena.give(given)
+    return taken
+
+
+def residue_gradient(
+    Arena arena not None, Record record not None, uint32_t[::1] inputs, uint32_t[::1] found,
+    int output, uint32_t prime,
+):
+    """The same modulo ``prime``, where nothing cancels."""
+    with nogil:
+        differentiate[uint32_t](
+            arena, record, &inputs[0], &found[0], output, -1, prime, 1, &found[inputs.shape[0]]
+        )

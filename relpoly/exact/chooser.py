@@ -1,0 +1,199 @@
+"""The one place that chooses a method. It splits a problem into parts, and plans each."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from gmpy2 import mpq
+
+from ..graphs.blocks import blocks_of
+from ..model.errors import InputError
+from ..model.measures import METHODS
+from ..model.numbers import Probabilities, to_rational
+from ..model.problem import Problem
+from ..runtime.budget import Budget
+from . import subsets
+from .certain import contracted
+from .classical import factoring, path_methods
+from .joins.circuit import PLANNING_SECONDS, JoinCircuit
+from .joins.plan import EFFORT
+from .lanes.circuit import Circuit
+from .lanes.composite import CompositeCircuit
+from .lanes.evaluation import Evaluation
+from .lanes.scheduling import strips, total_seconds
+from .parts import independent_parts
+from .subsets import induced
+
+_SEARCHES: dict[str, Callable[[Problem, Budget], Any]] = {
+    "factoring": factoring.solve,
+    "satyanarayana-chang": partial(factoring.solve, pivot="satyanarayana-chang"),
+    "inclusion-exclusion": path_methods.inclusion_exclusion,
+    "disjoint-products": path_methods.disjoint_products,
+}
+"""The methods that compute an index themselves, and not through a circuit."""
+_GENERAL = ("auto", "joins")
+"""The methods that serve every way to fail."""
+
+_WHOLE = 24  # edges: a smaller graph is not worth splitting or contracting
+_FEWEST_DENSE = 8  # nodes: below this, join tables are small whatever the edges
+_MOST_DENSE = 30  # nodes, unless the graph is complete
+
+
+class Part(Protocol):
+    """An independent part of a problem, and the method that is chosen for it."""
+
+    def seconds(self) -> float:
+        """A rough time on one core, or 0 if the method tells only as it runs."""
+        ...
+
+    def least_memory(self) -> float: ...
+
+    def compute(self, budget: Budget) -> list[Any]:
+        """For each output, a ``Polynomial`` or an array with one value a point."""
+        ...
+
+
+class CircuitPart(NamedTuple):
+    evaluation: Evaluation
+    circuit: Circuit
+
+    def seconds(self) -> float:
+        lanes, exact = self.evaluation.lanes, self.evaluation.problem.exact
+        return self.evaluation.seconds + total_seconds(self.circuit, lanes, exact)
+
+    def least_memory(self) -> float:
+        lanes, exact = self.evaluation.lanes, self.evaluation.problem.exact
+        return self.evaluation.memory + self.circuit.memory(strips(lanes, exact)[-1], exact)
+
+    def compute(self, budget: Budget) -> list[Any]:
+        return self.evaluation.compute(self.circuit, budget)
+
+
+class SearchPart(NamedTuple):
+    problem: Problem
+    search: Callable[[Problem, Budget], Any]
+    forecast: float = 0.0
+
+    def seconds(self) -> float:
+        return self.forecast
+
+    def least_memory(self) -> float:
+        return 0.0
+
+    def compute(self, budget: Budget) -> list[Any]:
+        """The last output only. A complement is taken in rationals, where nothing cancels."""
+        problem, index, p = self.problem, self.problem.kind.value, self.problem.p
+        if self.search is induced.solve or (problem.outputs == (index,) and not problem.flipped):
+            return [self.search(problem, budget)]
+        exact = None
+        if p is not None:
+            values = np.array([to_rational(x) for x in p.values], dtype=object)
+            values = 1 - values if problem.flipped else values
+            exact = Probabilities(values, p.per_element, p.shape, mpq)
+        found = self.search(problem.replace(outputs=(index,), p=exact, flipped=False), budget)
+        found = found if p is None else np.array(found, dtype=object)
+        found = found if problem.outputs[-1] is index else problem.total - found
+        return [found if problem.exact else found.astype(np.float64)]
+
+
+def check_method(method: object, problem: Problem) -> None:
+    """Refuse a ``method`` that does not serve a problem, and name those that do."""
+    measure = problem.kind if problem.origin is None else type(problem.origin.measure)
+    valid = [name for name in measure.methods if problem.plain or name in _GENERAL]
+    if not isinstance(method, str) or method not in METHODS:
+        fault = f"unknown method {method!r}"
+    elif method not in valid:
+        features = {
+            "node_p": problem.node_p is not None,
+            "groups": problem.group_p is not None,
+            "one-way links": problem.one_way is not None,
+            "edges that never fail or fail as one": problem.sure is not None,
+        }
+        has = next((f" with {name}" for name, present in features.items() if present), "")
+        name = "two_terminal" if measure.__name__ == "AnyTarget" else measure.__name__
+        fault = f"method {method!r} does not serve {name}{has}"
+    else:
+        return
+    raise InputError(f"{fault}; the valid ones are {', '.join(map(repr, valid))}")
+
+
+def choose(
+    problem: Problem, method: str, budget: Budget, planning_seconds: float = PLANNING_SECONDS
+) -> list[Part]:
+    """Plan each independent part of a problem. ``solver.solve`` runs them and combines them."""
+    if method in _SEARCHES:
+        return [SearchPart(problem, _SEARCHES[method])]
+    if problem.of_nodes and method != "joins":
+        return _choose_for_nodes(problem, method, budget, planning_seconds)
+    splits = problem.m > _WHOLE or method == "subsets"
+    parts: list[Part] = []
+    for piece in independent_parts(problem, budget) if splits else [problem]:
+        evaluation = Evaluation(piece, budget)
+        if not budget.fits(evaluation.memory):  # no plan can help
+            planning_seconds = 0
+        circuit = choose_circuit(piece, method, evaluation.lanes, budget, planning_seconds)
+        parts.append(CircuitPart(evaluation, circuit))
+        budget.check()
+    return parts
+
+
+def _choose_for_nodes(
+    problem: Problem, method: str, budget: Budget, planning_seconds: float
+) -> list[Part]:
+    """Where only nodes fail, the search over node subsets stands against the joins."""
+    if method == "subsets":
+        return [SearchPart(problem, induced.solve)]
+    if problem.n > induced.MAX_NODES or problem.m <= 2 * problem.n:
+        return choose(problem, "joins", budget, planning_seconds)
+    search = SearchPart(problem, induced.solve, induced.seconds(problem))
+    if search.forecast < 0.01:  # less than it takes to plan the joins
+        return [search]
+    (trial,) = choose(problem, "joins", budget, min(0.05 * search.forecast, planning_seconds))
+    if search.forecast < trial.seconds() or not budget.fits(trial.least_memory()):
+        return [search]
+    return choose(problem, "joins", budget, planning_seconds)
+
+
+def choose_circuit(
+    problem: Problem,
+    method: str,
+    lanes: int,
+    budget: Budget,
+    planning_seconds: float = PLANNING_SECONDS,
+) -> Circuit:
+    """A circuit that will be evaluated on ``lanes`` lanes in all, at the problem's own inputs."""
+    exact = problem.exact
+
+    def whole(part: Problem) -> Circuit:
+        if method == "subsets":
+            return subsets.build(part)
+        narrow = contracted(part) if part.m > _WHOLE else part
+        if method == "joins" or not (_may_be_dense(part.n, part.m) and subsets.serves(part)):
+            return JoinCircuit(narrow, lanes, exact, budget, planning_seconds)
+        dense = subsets.build(part)
+        seconds = total_seconds(dense, lanes, exact)
+        if seconds < 1e-5 * part.m:  # less than planning would take
+            return dense
+        joins = JoinCircuit(narrow, lanes, exact, budget, min(planning_seconds, EFFORT * seconds))
+        fewest = strips(lanes, exact)[-1]
+        return min(
+            (dense, joins),
+            key=lambda circuit: (
+                not budget.fits(circuit.memory(fewest, exact)),
+                total_seconds(circuit, lanes, exact),
+            ),
+        )
+
+    if problem.weighted and method != "joins" and subsets.serves(problem) and problem.m > 16:
+        blocks = blocks_of(problem.n, problem.ends, max(problem.root, 0), budget)
+        nodes = blocks.node_counts()
+        alone = (nodes > 0) if method == "subsets" else _may_be_dense(nodes, blocks.edge_counts())
+        if np.any(alone) and nodes.max() < problem.n:
+            return CompositeCircuit(problem, blocks, np.asarray(alone), whole)
+    return whole(problem)
+
+
+def _may_be_dense(n: np.ndarray | int, m: np.ndarray | int) -> np.ndarray | bool:
+    """Whether subsets could beat joins on a graph, or on each of several."""
+    return (n >= _FEWEST_DENSE) & (m > 2 * n) & ((n <= _MOST_DENSE) | (m >= n * (n - 1) // 2))
