@@ -22,7 +22,7 @@ from ..runtime.cpu import vector_level
 from .joins.compile._compiler import compile_program
 from .joins.plan import make_plan
 from .joins.replay._strips import ResidueStrip
-from .joins.rules import Rule, rule_for
+from .joins.rules import rule_for
 from .lanes._modular import interpolate, transform
 from .lanes.circuit import Residues
 from .lanes.evaluation import HForm
@@ -34,7 +34,6 @@ MOST_EDGES = 28
 
 class _Shape(NamedTuple):
     problem: Problem
-    rule: Rule
     inputs: Residues
     primes: Residues
     matrix: Residues
@@ -57,7 +56,7 @@ def _shape(n: int, m: int) -> _Shape:
     (q,), spare = lanes.spare_point(), lanes.moduli[-1]
     check = [(1 - q) ** (n - 1) * q**i % spare for i in range(interpolation.points)]
     matrix = np.ascontiguousarray(columns[0].T)
-    return _Shape(problem, rule_for(problem), inputs, primes, matrix, check)
+    return _Shape(problem, inputs, primes, matrix, check)
 
 
 def small_atr(network: Network) -> Polynomial | None:
@@ -65,13 +64,13 @@ def small_atr(network: Network) -> Polynomial | None:
     n, ends = network.n, network.ends
     if not n <= len(ends) <= MOST_EDGES:
         return None
-    problem, rule, inputs, primes, matrix, check = _shape(n, len(ends))
+    problem, inputs, primes, matrix, check = _shape(n, len(ends))
     outputs = np.empty((1, len(primes)), dtype=np.uint32)
-    level = vector_level()
+    rule, level = rule_for(problem), vector_level()
     with Arena(Budget({}), "the join engine") as arena:
         plan = make_plan(Problem(n, ends, problem.outputs), rule, 0, 0, arena)
         strip = ResidueStrip(arena, level, inputs, primes, outputs, 16 if len(primes) <= 16 else 32)
-        strip.stream(lambda sink: compile_program(arena, sink, plan, rule, problem, level))
+        strip.stream(lambda sink: compile_program(arena, sink, plan, rule, level))
     H, spare = transform(matrix, outputs, primes.item(0)), len(check)
     require_match(sum(map(mul, H, check)), outputs.item(spare), primes.item(spare))
     return Polynomial._from_q_powers(list(map(mpz, H)), n - 1, len(ends))

@@ -20,12 +20,13 @@ from .plan import MAX_WIDTH, make_plan
 from .replay._sinks import Record, Sink
 from .replay._strips import FloatStrip, ResidueStrip, Stream, Strip
 from .rules import rule_for
+from .rules.arcs import fewest_arcs
 
 PLANNING_SECONDS = 15.0
 """The most that planning takes, however long the work."""
 
 SPLIT_PAIRS = 50_000
-"""A join of this many row pairs is worth a second thread, and with tokens a fifth of it."""
+"""A join of this many terms is worth a second thread."""
 
 _WHAT = "the join engine"
 # Rough costs, measured on one core.
@@ -55,16 +56,15 @@ class JoinCircuit:
         budget: Budget,
         planning_seconds: float = PLANNING_SECONDS,
     ) -> None:
-        self.problem = problem
-        self.rule = rule = rule_for(problem)
-        if Output.DISCONNECTED in problem.outputs:
-            self.rule = rule._replace(keep_failures=True)
+        self.problem = problem = fewest_arcs(problem)
+        rule = rule_for(problem)
+        self._terms_a_pair = rule.terms_a_pair
         width, size = _strip(lanes, exact)
         strips = -(-lanes // width)
         self._recorded = lanes > min(width, 32)
         self._split = not self._recorded  # one strip of lanes cannot keep two threads busy
         self._ordered = exact
-        compiling = _PAIR_SECONDS if not rule.tokens else _TERM_SECONDS
+        compiling = _PAIR_SECONDS if rule.terms_a_pair == 1 else _TERM_SECONDS
         each = compiling + strips * (_TERM_SECONDS + size * _BYTE_SECONDS)
         with Arena(budget, "planning") as arena:
             self.plan = make_plan(problem, rule, each, planning_seconds, arena)
@@ -112,13 +112,12 @@ class JoinCircuit:
         """Pass every step to ``sink``. Returns the row pairs and the largest table's rows."""
         self.require_width()
         with Arena(budget, _WHAT) as arena:
-            return compile_program(
-                arena, sink, self.plan, self.rule, self.problem, vector_level(), **options
-            )
+            rule = rule_for(self.problem)
+            return compile_program(arena, sink, self.plan, rule, vector_level(), **options)
 
     def _stream_into(self, sink: Stream, budget: Budget) -> None:
         # Splitting orders the rows, and so the rounding: `workers` must have no say in it.
-        large = SPLIT_PAIRS / (5 if self.rule.tokens else 1)
+        large = SPLIT_PAIRS / self._terms_a_pair
         if not self._split or self.plan.pairs < large:
             self.compile_into(sink, budget)
             return

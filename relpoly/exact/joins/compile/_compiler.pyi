@@ -1,5 +1,4 @@
 from ....runtime._arena import Arena
-from ...lanes.circuit import Question
 from ..plan import JoinPlan
 from ..replay._sinks import Sink
 from ..rules import Rule
@@ -9,7 +8,6 @@ def compile_program(
     sink: Sink,
     plan: JoinPlan,
     rule: Rule,
-    question: Question,
     level: int,
     lightest: int = 0,
     branch: Sink | None = None,

@@ -1,175 +1,187 @@
-"""Walks a program: makes the table of each leaf, joins the tables, and collects the outputs."""
+"""Walks a program: makes the table of each leaf, joins the tables, and collects the outputs.
+
+The rule supplies all that depends on the measure. Shared-risk groups are dealt with here, for
+every rule alike. Each is a *switch*: a bit of the key, which is set where the group has failed.
+"""
 
 cimport cython
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from relpoly.exact.joins.plan._trees cimport DEPTH, JOIN
 from relpoly.exact.joins.replay._sinks cimport INPUTS, Sink
+from relpoly.exact.joins.rules._rule cimport (
+    MAX_SLOTS,
+    MOST_CASES,
+    NO_ROW,
+    ONE,
+    EdgeCase,
+    Entries,
+    NodeTerm,
+    Notes,
+    Reading,
+    Rule,
+    Table,
+    first_entry,
+)
 from relpoly.runtime._arena cimport Arena
 
 from ._joiner cimport Joiner
 from ._shard cimport Shard
-from ._tables cimport Entries, Table
-from ._tile cimport CLOSE_FREELY, CLOSE_ONCE, FAILED, FINISHED, OPEN, tile_label
-from ._tokens cimport APART, CAN_LOSE, LOST, MASS, SINGLE, TOGETHER, entry_count
 
-from relpoly.exact.lanes.circuit import Output
+from relpoly.model.measures import Output
 
-cdef uint32_t ONE = 0  # the input row of the constant
 cdef uint32_t OUTPUTS = len(Output)
-cdef uint32_t OUT_CONNECTED = Output.CONNECTED, OUT_DISCONNECTED = Output.DISCONNECTED
-cdef uint32_t OUT_REACHED = Output.REACHED, OUT_LOST = Output.LOST
-cdef uint32_t OUT_TOGETHER = Output.TOGETHER, OUT_APART = Output.APART
-cdef uint32_t OUT_INDUCED = Output.INDUCED, OUT_COMPONENTS = Output.COMPONENTS
+
+
+cdef inline void describe_leaf(Table* leaf, int begin, int end) noexcept nogil:
+    # A piece with no boundary yet.
+    leaf.begin, leaf.end = begin, end
+    leaf.width = leaf.switches = leaf.rows = leaf.entries = 0
+    leaf.own_words, leaf.several, leaf.notes, leaf.entries_of = 1, False, Notes(0, 0, NULL), NULL
+
+
+cdef inline uint32_t leaf_row(Table* leaf, uint64_t key, uint64_t switches) noexcept nogil:
+    # Finds or adds a row.
+    cdef uint64_t* keys = leaf.keys
+    cdef uint32_t row
+    for row in range(leaf.rows):
+        if keys[0] == key and (not leaf.switches or keys[1] == switches):
+            return row
+        keys += leaf.words
+    keys[0], keys[1] = key, switches
+    if leaf.several:
+        leaf.entries_of[leaf.rows] = Entries(leaf.entries, 0)
+    leaf.rows += 1
+    leaf.entries += 1
+    return leaf.rows - 1
 
 
 @cython.final
 cdef class Compiler:
+    cdef Rule rule
     cdef Joiner joiner
     cdef Shard shard                    # its first
+    cdef int nodes                      # higher numbers are switches
     cdef const int* ends                # [2 * leaves]
-    cdef const int* edge_rows           # [leaves]; ONE for an edge that always works
-    cdef const int* node_rows           # [nodes], or NULL
-    cdef const int* weight_rows         # [nodes], or NULL
-    cdef const unsigned char* terminal  # [nodes], or NULL
-    cdef int terminals                  # that must be interior before a block may close
-    cdef int z_row, root
+    cdef const int* leaf_rows           # [leaves]; ONE for an edge that always works
+    cdef const int* switch_of           # [leaves], or NULL without switches
+    cdef const int* switch_rows         # [switches]; ONE for the result of a gate
+    cdef int root
 
-    cdef inline bint is_terminal(self, int v) noexcept nogil:
-        return self.terminal != NULL and self.terminal[v] != 0
-
-    cdef inline bint can_fail(self, int v) noexcept nogil:
-        # A failed terminal decides the outcome, so it needs no rows of its own.
-        return self.joiner.layout.mortal and not self.is_terminal(v)
-
-    cdef int open_leaf(self, Table* leaf, int u, int v, int tokens) except -1 nogil:
-        if self.joiner.precedes(v, u):
-            u, v = v, u
-        leaf.width, leaf.words, leaf.tokens, leaf.terminals = 1 + (u != v), 1, tokens, 0
-        leaf.node[0], leaf.node[1] = u, v
-        leaf.rows = leaf.entries = 0
-        leaf.keys = <uint64_t*>self.joiner.arena.take(5 * sizeof(uint64_t))
-        leaf.entries_of = <Entries*>self.joiner.arena.take(2 * sizeof(Entries)) if tokens else NULL
+    cdef int open_leaf(self, Table* leaf, size_t rows) except -1 nogil:
+        leaf.words = 1 + (leaf.switches > 0)
+        leaf.keys = <uint64_t*>self.joiner.arena.take(2 * rows * sizeof(uint64_t))
+        if leaf.several:
+            leaf.entries_of = <Entries*>self.joiner.arena.take(rows * sizeof(Entries))
         leaf.step = self.shard.sink.begin(INPUTS, INPUTS)
         return 0
 
-    cdef uint32_t add_row(self, Table* leaf, int failed, bint merged, int state) noexcept nogil:
-        # `failed` has a bit for each slot. Returns the row's first entry.
-        cdef uint8_t* key = <uint8_t*>&leaf.keys[leaf.rows]
-        cdef uint32_t first = leaf.entries
-        cdef int s, label, marks = self.joiner.layout.step - 1
-        leaf.keys[leaf.rows] = 0
-        key[0] = state
-        for s in range(leaf.width):
-            label = self.joiner.layout.slot[0 if merged else s].own
-            if self.is_terminal(leaf.node[s]) or (merged and self.is_terminal(leaf.node[1 - s])):
-                label |= marks
-            if not failed >> s & 1:
-                key[self.joiner.layout.slot[s].byte] |= label << self.joiner.layout.slot[s].shift
-        if leaf.tokens:
-            leaf.entries_of[leaf.rows] = Entries(first, 1ULL << CAN_LOSE if failed else 1)
-        leaf.entries += entry_count(leaf.tokens, not failed)
-        leaf.rows += 1
-        return first
+    cdef int add_state(self, Table* leaf, uint32_t key, int bits, uint32_t chance) except -1 nogil:
+        if key != NO_ROW:
+            self.shard.emit(leaf, leaf_row(leaf, key, bits), chance, ONE)
+        return 0
 
     cdef int edge_leaf(self, Table* leaf, int edge) except -1 nogil:
-        cdef uint32_t p = self.edge_rows[edge], works, fails
-        cdef int failed, mortal
-        self.open_leaf(leaf, self.ends[2 * edge], self.ends[2 * edge + 1], 0)
-        mortal = self.can_fail(leaf.node[0]) + 2 * (leaf.width - 1) * self.can_fail(leaf.node[1])
-        for failed in range(4):
-            if failed & ~mortal:
-                continue
-            works = fails = self.add_row(leaf, failed, not failed, OPEN)
-            self.shard.emit(leaf, works, p, ONE)
-            if p != ONE:
-                if leaf.width == 2 and not failed:
-                    fails = self.add_row(leaf, 0, False, OPEN)
-                self.shard.emit(leaf, fails, p + 1, ONE)
+        # Both p and q appear even where the edge makes no difference. Then the derivative by
+        # each is the output given that state of the edge.
+        cdef EdgeCase cases[MOST_CASES]
+        cdef uint32_t p = self.leaf_rows[edge]
+        cdef int u = self.ends[2 * edge], v = self.ends[2 * edge + 1], count, cut, i
+        if self.joiner.precedes(v, u):
+            u, v = v, u
+        leaf.width, leaf.node[0], leaf.node[1] = 1 + (u != v), u, v
+        if self.switch_of != NULL and self.switch_of[edge] >= 0:
+            leaf.switches, leaf.node[leaf.width] = 1, self.switch_of[edge]
+        count = self.rule.edge_cases(leaf, edge, cases)
+        self.open_leaf(leaf, 3 * count)
+        for cut in range(1 + leaf.switches):
+            for i in range(count):
+                self.add_state(leaf, cases[i].fails if cut else cases[i].works, cut, p)
+                if p != ONE:
+                    self.add_state(leaf, cases[i].fails, cut, p + 1)
         return self.shard.finish(leaf)
 
-    cdef int attach_node(self, Table* table, int v) except -1 nogil:
-        # Brings in a node's own chance and weight, once: just before it becomes interior.
-        cdef Table leaf
-        cdef uint32_t p = ONE if self.node_rows == NULL else self.node_rows[v], first
-        self.open_leaf(&leaf, v, v, self.weight_rows != NULL)
-        first = self.add_row(&leaf, 0, False, OPEN)
-        self.shard.emit(&leaf, first + MASS, p, ONE)
-        if leaf.tokens:
-            self.shard.emit(&leaf, first + SINGLE, p, self.weight_rows[v])
-        if self.can_fail(v):
-            first = self.add_row(&leaf, 1, False, OPEN)
-            self.shard.emit(&leaf, first + MASS, p + 1, ONE)
-            if leaf.tokens:
-                self.shard.emit(&leaf, first + LOST, p + 1, self.weight_rows[v])
-        elif p != ONE and self.joiner.layout.keep_failures:
-            self.shard.emit(&leaf, self.add_row(&leaf, 0, False, FAILED), p + 1, ONE)
-        self.shard.finish(&leaf)
-        return self.joiner.join(table, &leaf, -1, table.terminals >= self.terminals)
+    cdef int gate_leaf(self, Table* leaf, int gate) except -1 nogil:
+        # Three switches, in ascending order. The last is set if either of the others is.
+        cdef int inputs
+        leaf.switches, leaf.node[2] = 3, self.switch_of[gate]
+        leaf.node[0], leaf.node[1] = self.ends[2 * gate], self.ends[2 * gate + 1]
+        self.open_leaf(leaf, 4)
+        for inputs in range(4):
+            self.add_state(leaf, 0, inputs | (inputs != 0) << 2, ONE)
+        return self.shard.finish(leaf)
 
-    cdef int add_layer(self, Table* table) except -1 nogil:
-        # Appends the last layer of its numbers times z.
-        cdef uint32_t entries = table.entries, entry
-        table.step = self.shard.sink.begin(table.step, INPUTS)
-        table.entries += table.rows
-        for entry in range(entries):
-            self.shard.emit(table, entry, entry, ONE)
-        for entry in range(entries - table.rows, entries):
-            self.shard.emit(table, entry + table.rows, entry, self.z_row)
-        return self.shard.finish(table)
+    cdef int attach_switch(self, Table* table, int switch) except -1 nogil:
+        # Brings in a group's chance, just before its switch leaves the boundary.
+        cdef Table leaf
+        cdef uint32_t p = self.switch_rows[switch - self.nodes]
+        if p == ONE:
+            return 0
+        describe_leaf(&leaf, table.begin, table.end)
+        leaf.switches, leaf.node[0] = 1, switch
+        self.open_leaf(&leaf, 2)
+        self.add_state(&leaf, 0, 0, p)
+        self.add_state(&leaf, 0, 1, p + 1)
+        self.shard.finish(&leaf)
+        return self.joiner.join(table, &leaf, -1)
+
+    cdef int attach_node(self, Table* table, int v) except -1 nogil:
+        # The same for a node's chance and weight. The terms of a row come together.
+        cdef Table leaf
+        cdef NodeTerm terms[MOST_CASES]
+        cdef uint32_t row, entry
+        cdef int count, i
+        describe_leaf(&leaf, table.begin, table.end)
+        leaf.width, leaf.node[0] = 1, v
+        count = self.rule.node_terms(&leaf, v, terms)
+        if count == 0:
+            return 0
+        self.open_leaf(&leaf, count)
+        for i in range(count):
+            row = leaf_row(&leaf, terms[i].key, 0)
+            entry = first_entry(&leaf, row) + terms[i].entry
+            leaf.entries = max(leaf.entries, entry + 1)
+            if leaf.several:
+                leaf.entries_of[row].used |= terms[i].used
+            self.shard.emit(&leaf, entry, terms[i].chance, terms[i].factor)
+        self.shard.finish(&leaf)
+        return self.joiner.join(table, &leaf, -1)
 
     cdef int join(self, Table* a, Table* b, int place) except -1 nogil:
         cdef Table* large = a if a.rows >= b.rows else b
         cdef Table* small = b if a.rows >= b.rows else a
-        cdef int due[128]
-        cdef int count = 0, s, v, i
-        for s in range(a.width + b.width):
-            v = due[count] = a.node[s] if s < a.width else b.node[s - a.width]
+        cdef int due[MAX_SLOTS]
+        cdef int in_a = a.width + a.switches, count = 0, s, v, i
+        for s in range(in_a + b.width + b.switches):
+            v = due[count] = a.node[s] if s < in_a else b.node[s - in_a]
             if self.joiner.interior_at[v] == place:
                 i = 0
                 while due[i] != v:
                     i += 1
                 count += i == count
         for i in range(count):
-            if self.node_rows != NULL or self.weight_rows != NULL:
+            if due[i] < self.nodes:
                 self.attach_node(small, due[i])
-        for i in range(count):
-            small.terminals += self.terminal == NULL or self.is_terminal(due[i])
-            if self.joiner.counting:
-                self.add_layer(small)
-        self.joiner.join(large, small, place, a.terminals + b.terminals >= self.terminals)
+            else:
+                self.attach_switch(small, due[i])
+        self.joiner.join(large, small, place)
         if large != a:
             a[0] = large[0]
         return 0
 
-    cdef int collect(self, Table* table) except -1 nogil:
+    cdef int collect(self, const Table* table) except -1 nogil:
         # The last step: the outputs, in the order of Output.
         cdef Table out
-        cdef uint32_t row, first
-        cdef int blocks, state
+        cdef Reading readings[MOST_CASES]
+        cdef uint32_t row
+        cdef int i
         out.entries = OUTPUTS
         self.shard.sink.begin(table.step, INPUTS)
         for row in range(table.rows):
-            first = table.entries_of[row].first if table.tokens else row
-            state = (<const uint8_t*>&table.keys[row])[0] & 3
-            # The boundary is empty, or it is the root, which may have failed.
-            blocks = table.width and (
-                tile_label(&self.joiner.layout, &table.keys[row], 0) >= self.joiner.layout.mortal
-            )
-            if self.joiner.counting:
-                self.shard.emit(&out, OUT_COMPONENTS, first, ONE)
-            elif state == FINISHED:
-                self.shard.emit(&out, OUT_CONNECTED, first, ONE)
-                self.shard.emit(&out, OUT_INDUCED, first, ONE)
-            elif not table.tokens:
-                self.shard.emit(&out, OUT_DISCONNECTED, first, ONE)
-            else:
-                self.shard.emit(&out, OUT_LOST, first + LOST, ONE)
-                if blocks:
-                    self.shard.emit(&out, OUT_REACHED, first + SINGLE, ONE)
-                if table.tokens == 2:
-                    self.shard.emit(&out, OUT_TOGETHER, first + blocks + TOGETHER, ONE)
-                    self.shard.emit(&out, OUT_APART, first + blocks + APART, ONE)
+            for i in range(self.rule.read_row(table, row, readings)):
+                self.shard.emit(
+                    &out, readings[i].output, first_entry(table, row) + readings[i].entry, ONE
+                )
         return self.shard.finish(&out)
 
     cdef int run(self, const int* program, int length) except -1 nogil:
@@ -179,55 +191,45 @@ cdef class Compiler:
             if program[place] == JOIN:
                 depth -= 1
                 self.join(&stack[depth - 1], &stack[depth], place)
-            else:
+                continue
+            describe_leaf(&stack[depth], place, place)
+            if self.ends[2 * program[place]] < self.nodes:
                 self.edge_leaf(&stack[depth], program[place])
-                depth += 1
+            else:
+                self.gate_leaf(&stack[depth], program[place])
+            depth += 1
         if self.root >= 0:
             self.attach_node(&stack[0], self.root)
         return self.collect(&stack[0])
 
 
-cdef inline const int* start_of(const int[::1] array) noexcept:
-    if array is None:
-        return NULL
-    return &array[0]
-
-
 def compile_program(
-    Arena arena, Sink sink, plan, rule, question, int level, uint64_t lightest=0,
-    Sink branch=None, double large=0,
+    Arena arena, Sink sink, plan, Rule rule, int level, uint64_t lightest=0, Sink branch=None,
+    double large=0,
 ):
     """Pass every step of a plan to ``sink``. Returns the row pairs and the largest table's rows.
 
     With ``lightest``, row pairs that weigh less than about ``2 ** (-lightest / 4)`` are dropped.
     With a ``branch`` of the sink, joins of ``large`` row pairs or more are split in two shards.
     """
-    cdef const int[:, ::1] ends = plan.ends
-    cdef const int[::1] program = plan.program, interior_at = plan.interior_at
-    cdef const int[::1] edge_rows = plan.leaf_rows(question.edge_rows)
-    cdef const unsigned char[::1] terminal = rule.terminal
+    leaves = plan.leaves
+    cdef const int[:, ::1] ends = leaves.ends
+    cdef const int[::1] program = plan.program
     cdef Joiner joiner = Joiner.__new__(Joiner)
     cdef Compiler compiler = Compiler.__new__(Compiler)
 
-    joiner.arena, joiner.level, joiner.lightest = arena, level, lightest
-    joiner.first = compiler.shard = Shard(arena, sink, 0, level, rule.tokens)
+    rule.start(arena, level, plan)
+    joiner.arena, joiner.rule, joiner.lightest = arena, rule, lightest
+    joiner.first = compiler.shard = Shard(arena, sink, rule, 0)
     if branch is not None:
-        joiner.second = Shard(branch.arena, branch, 1, level, rule.tokens)
+        joiner.second = Shard(branch.arena, branch, rule, 1)
         joiner.large, joiner.threaded = large, arena.budget.workers > 1
-    joiner.tokens, joiner.layout.keep_failures = rule.tokens, rule.keep_failures
-    joiner.counting = rule.counting
-    joiner.interior_at = &interior_at[0]
-    joiner.prepare(
-        rule.marks, rule.mortal, CLOSE_ONCE if rule.close_once else CLOSE_FREELY, plan.width
-    )
-    compiler.joiner = joiner
-    compiler.ends, compiler.edge_rows = &ends[0, 0], &edge_rows[0]
-    compiler.node_rows = start_of(question.node_rows)
-    compiler.weight_rows = start_of(question.weight_rows)
-    if terminal is not None:
-        compiler.terminal = &terminal[0]
-    compiler.terminals = rule.terminals
-    compiler.z_row, compiler.root = question.z_row, question.root
+    joiner.interior_at = rule.hold(plan.interior_at)
+    compiler.rule, compiler.joiner = rule, joiner
+    compiler.nodes, compiler.root, compiler.ends = leaves.nodes, leaves.root, &ends[0, 0]
+    compiler.leaf_rows = rule.hold(leaves.rows)
+    compiler.switch_of = rule.hold(leaves.switch_of)
+    compiler.switch_rows = rule.hold(leaves.switch_rows)
     arena.budget.progress.follow(lambda: joiner.first.pairs / plan.pairs)
     with nogil:
         compiler.run(&program[0], <int>program.shape[0])

@@ -1,13 +1,13 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from relpoly.exact.joins.replay._sinks cimport Sink, Term
+from relpoly.exact.joins.rules._rule cimport Batch, Rule, Table
 from relpoly.runtime._arena cimport Arena
 
-from ._tables cimport Table
-from ._tile cimport Index, Tile
+from ._index cimport Index
 
 cdef enum:
-    BATCH = 2048            # terms passed on at a time
+    ENOUGH_TERMS = 2048     # passed on at a time
     MOST_ENTRIES = 1 << 30  # of a table, so that 32 bits number them
 
 
@@ -16,13 +16,14 @@ cdef class Shard:
     # Shard 0 takes every row, unless a join is split. One thread uses a shard at a time.
     cdef Arena arena
     cdef Sink sink
+    cdef Rule rule
     cdef int number
-    cdef int level              # of the vector code
     cdef Table table
     cdef Index index
+    cdef uint32_t room          # rows that the index can hold
     cdef Term* terms            # not yet passed on
     cdef Term* next_term
-    cdef Tile* tile             # of the thread that starts with this shard
+    cdef Batch* batch           # of the thread that starts with this shard
     cdef double pairs           # of rows, made by that thread so far
 
     # A step of the sink, made by hand: any number of `emit`, then `finish`.
@@ -32,10 +33,7 @@ cdef class Shard:
 
     # Starts an empty table like `like`. All the shards together expect `rows` rows.
     cdef int open(self, const Table* like, size_t rows, int shards) except -1 nogil
-    # Finds or adds the row for each of the tile's first `count` keys that was dealt to this
-    # shard. Returns how many were; `live` lists them.
-    cdef int find_rows(
-        self, const Tile* tile, int count, uint32_t* live, uint32_t* found
-    ) except -1 nogil
+    # Finds or adds the row that each of the batch's `pairs` gives, and passes on their terms.
+    cdef int take(self, const Batch* batch, uint64_t pairs) except -1 nogil
     # Finishes the other shard, and puts its rows after these.
     cdef int append(self, Shard other) except -1 nogil

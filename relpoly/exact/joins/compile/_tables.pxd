@@ -1,36 +1,23 @@
-# Tables of rows: their keys, and where their numbers are.
+# The memory of a table's rows, and sorting them.
 
 from libc.stdint cimport uint32_t, uint64_t
 
+from relpoly.exact.joins.rules._rule cimport Entries, Table
 from relpoly.runtime._arena cimport Arena
 
-from ._tile cimport BUCKET, Index, index_refill
+from ._index cimport BUCKET, Index, index_refill
 
 
-cdef struct Entries:    # of a row with tokens
-    uint32_t first
-    uint64_t holders    # a bit for each block that can hold a token
-
-
-cdef struct Table:
-    int step            # of the sink, which holds the numbers
-    int width
-    int node[64]        # [width]: the boundary, by slot
-    int words           # of a key
-    int tokens          # the most that it can hold: 0, 1 or 2
-    int terminals       # that are interior
-    uint32_t rows
-    uint32_t entries    # numbers, over all rows
-    uint32_t room       # rows that the index can hold
-    uint64_t* keys      # [rows * words]
-    Entries* entries_of     # [rows]; NULL without tokens, when a row is one entry
+cdef inline void release(Arena arena, Table* table) noexcept nogil:
+    arena.give(table.keys)
+    arena.give(table.entries_of)
 
 
 cdef inline int reserve(Arena arena, Table* table, size_t rows) except -1 nogil:
     # Sizes the table's arrays for `rows` rows, keeping those that it has.
     cdef size_t key_bytes = table.words * sizeof(uint64_t)
     table.keys = <uint64_t*>arena.grow(table.keys, rows * key_bytes, table.rows * key_bytes)
-    if table.tokens:
+    if table.several:
         table.entries_of = <Entries*>arena.grow(
             table.entries_of, rows * sizeof(Entries), table.rows * sizeof(Entries)
         )
@@ -41,7 +28,6 @@ cdef inline int make_room(Arena arena, Index* index, Table* table, size_t rows) 
     # The same, and for the index too.
     cdef size_t size
     reserve(arena, table, rows)
-    table.room = <uint32_t>rows
     index.keys, index.words, index.rows, index.row_bits = table.keys, table.words, 0, 1
     while rows >> index.row_bits:
         index.row_bits += 1

@@ -11,7 +11,8 @@
 #include <intrin.h>
 #endif
 
-#include "tile.h"
+#include "exact/joins/rules/batch.h"
+#include "runtime/vector.h"
 
 #define BUCKET 8
 
@@ -75,32 +76,29 @@ static inline void index_refill(Index *index, uint32_t count) {
     }
 }
 
-/* Two searches that have vector versions: the first place in a bucket that is empty or has the
- * tag, or else BUCKET; and a bit for each row of a column that has a value. */
+/* The first place in a bucket that is empty or has the tag, or else BUCKET. */
 typedef unsigned (*Place)(const uint32_t *bucket, uint32_t tag, uint32_t row_mask);
-typedef uint64_t (*Equal)(const Column *column, int value);
 
 #define INDEX_PARAMETERS \
-    Index *index, const Tile *tile, int count, int shard, uint32_t *live, uint32_t *found
-#define INDEX_ARGUMENTS index, tile, count, shard, live, found
+    Index *index, const Batch *batch, uint64_t pairs, uint32_t *live, uint32_t *found
+#define INDEX_ARGUMENTS index, batch, pairs, live, found
 
-/* Lists in `live` those of the tile's first `count` rows that were dealt to `shard`, and in
- * `found` the table's row for each. Returns how many. The table has room for `count` more rows.
+/* Lists in `live` the batch's pairs that have a bit in `pairs`, and in `found` the table's row
+ * for each. Returns how many. The table has room for that many more rows.
  *
  * Whether a key is new cannot be predicted, so no pass branches on it. The search stores nothing
  * in the index, so that its loads overlap. */
-VECTOR_INLINE int index_tile_body(INDEX_PARAMETERS, const int words, Place place_of, Equal equal) {
+VECTOR_INLINE int index_batch_body(INDEX_PARAMETERS, const int words, Place place_of) {
     const Index local = *index;
     const uint32_t row_mask = (1u << local.row_bits) - 1;
     uint32_t hash[TILE], *entry[TILE], rows = local.rows;
     uint64_t key[MAX_WORDS][TILE], fresh = 0, differ = 0;
     int lives = 0;
 
-    for (uint64_t left = equal(&tile->shard, shard) & ~(uint64_t)0 >> (TILE - count); left;
-         left &= left - 1, lives++) {
-        const uint32_t r = live[lives] = lowest_bit(left);
+    for (; pairs; pairs &= pairs - 1, lives++) {
+        const uint32_t r = live[lives] = lowest_bit(pairs);
         uint32_t mixed = 0;
-        for (int w = 0; w < words; w++) mixed = hash_word(mixed, key[w][lives] = tile->key[w][r]);
+        for (int w = 0; w < words; w++) mixed = hash_word(mixed, key[w][lives] = batch->key[w][r]);
         VECTOR_PREFETCH(entry[lives] = index_home(&local, hash[lives] = mixed));
     }
     for (int k = 0; k < lives; k++) {
@@ -112,7 +110,7 @@ VECTOR_INLINE int index_tile_body(INDEX_PARAMETERS, const int words, Place place
     }
     for (; fresh; fresh &= fresh - 1) {
         const uint32_t k = lowest_bit(fresh);
-        if (*entry[k]) {    /* the bucket is full, or an earlier key of this tile came first */
+        if (*entry[k]) {    /* the bucket is full, or an earlier key of this batch came first */
             index->rows = rows;
             found[k] = index_find(index, hash[k], &key[0][k], TILE);
             rows = index->rows;
@@ -138,12 +136,6 @@ static inline unsigned place_portable(const uint32_t *bucket, uint32_t tag, uint
     return lowest_bit(stops);
 }
 
-static inline uint64_t equal_portable(const Column *column, int value) {
-    uint64_t bits = 0;
-    EACH_ROW bits |= (uint64_t)(column->row[r] == value) << r;
-    return bits;
-}
-
 #if VECTOR_X86
 #include <immintrin.h>
 
@@ -158,24 +150,31 @@ VECTOR_AVX2 static inline unsigned place_avx2(
     return lowest_bit(_mm256_movemask_ps(_mm256_castsi256_ps(stop)) | 1 << BUCKET);
 }
 
-VECTOR_AVX2 static inline uint64_t equal_avx2(const Column *column, int value) {
-    const __m256i *half = (const __m256i *)column, wanted = _mm256_set1_epi8((char)value);
-    const __m256i low = _mm256_cmpeq_epi8(_mm256_loadu_si256(half), wanted);
-    const __m256i high = _mm256_cmpeq_epi8(_mm256_loadu_si256(half + 1), wanted);
-    return (uint64_t)_mm256_movemask_epi8(high) << 32 | (uint32_t)_mm256_movemask_epi8(low);
-}
-
-VECTOR_AVX2 static int index_tile_avx2(INDEX_PARAMETERS) {
-    if (index->words == 1) return index_tile_body(INDEX_ARGUMENTS, 1, place_avx2, equal_avx2);
-    return index_tile_body(INDEX_ARGUMENTS, index->words, place_avx2, equal_avx2);
+VECTOR_AVX2 static int index_batch_avx2(INDEX_PARAMETERS) {
+    if (index->words == 1) return index_batch_body(INDEX_ARGUMENTS, 1, place_avx2);
+    if (index->words == 2) return index_batch_body(INDEX_ARGUMENTS, 2, place_avx2);
+    return index_batch_body(INDEX_ARGUMENTS, index->words, place_avx2);
 }
 #endif
 
-static inline int index_tile(int level, INDEX_PARAMETERS) {
+static inline int index_batch(int level, INDEX_PARAMETERS) {
 #if VECTOR_X86
-    if (level) return index_tile_avx2(INDEX_ARGUMENTS);
+    if (level) return index_batch_avx2(INDEX_ARGUMENTS);
 #endif
-    return index_tile_body(INDEX_ARGUMENTS, index->words, place_portable, equal_portable);
+    return index_batch_body(INDEX_ARGUMENTS, index->words, place_portable);
 }
+
+/* The pairs whose key has an odd number of bits in its first word. Equal keys must go to one
+ * shard of a split join, and this divides them evenly. */
+VECTOR_INLINE void odd_keys_body(const Batch *batch, uint64_t *pairs) {
+    uint64_t odd = 0;
+    for (uint64_t r = 0; r < TILE; r++) {
+        uint64_t key = batch->key[0][r];
+        key ^= key >> 32, key ^= key >> 16, key ^= key >> 8, key ^= key >> 4, key ^= key >> 2;
+        odd |= ((key ^ key >> 1) & 1) << r;
+    }
+    *pairs = odd;
+}
+VECTOR_KERNEL(odd_keys, (const Batch *batch, uint64_t *pairs), (batch, pairs))
 
 #endif

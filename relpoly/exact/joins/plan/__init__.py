@@ -1,16 +1,17 @@
 """Chooses the order in which the edges of a graph are joined."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ....model.measures import Output
 from ....model.network import Indices
-from ....model.problem import ONE, Problem
 from ....runtime._arena import Arena
-from ..rules import Rule
-from ._planner import MAX_WIDTH, bare_nodes, find_program
-from .growth import growth
+from ._planner import MAX_WIDTH, find_program
+from .leaves import Leaves, leaves_of
+
+if TYPE_CHECKING:
+    from ....model.problem import Problem
+    from ..rules import Rule
 
 __all__ = ["MAX_WIDTH", "JoinPlan", "make_plan"]
 
@@ -21,13 +22,13 @@ EFFORT = 0.2
 class JoinPlan(NamedTuple):
     """A join tree and its estimated cost."""
 
-    ends: Indices
-    """The leaves: the edges, then a loop that always works on each node that has no edge."""
+    leaves: Leaves
     program: Indices
     """The tree in postfix order: a leaf's number, or -1 to join the two topmost tables."""
     interior_at: Indices
-    """For each node, the place in the program where it leaves the boundary."""
+    """For each node and switch, the place in the program where it leaves the boundary."""
     width: int
+    """The most nodes on a boundary. A switch counts as one."""
     pairs: float
     operations: float
     """Multiply-adds a lane."""
@@ -37,37 +38,26 @@ class JoinPlan(NamedTuple):
     """The most numbers a lane that are held at once."""
     planar: bool
 
-    def leaf_rows(self, edge_rows: Indices) -> Indices:
-        """The input row of each leaf."""
-        if len(edge_rows) == len(self.ends):
-            return edge_rows
-        return np.pad(edge_rows, (0, len(self.ends) - len(edge_rows)), constant_values=ONE)
+    @property
+    def ends(self) -> Indices:
+        return self.leaves.ends
 
 
 def make_plan(
-    problem: Problem, rule: Rule, operation_seconds: float, most_seconds: float, arena: Arena
+    problem: "Problem", rule: "Rule", operation_seconds: float, most_seconds: float, arena: Arena
 ) -> JoinPlan:
     """Plan for operations that each take ``operation_seconds``, in ``most_seconds`` or so."""
-    ends = _leaves(problem.n, problem.ends)
-    induced = problem.outputs[0] is Output.INDUCED
-    program, interior_at = np.empty(2 * len(ends) - 1, np.int32), np.empty(problem.n, np.int32)
+    leaves = leaves_of(problem, arena.budget)
+    program = np.empty(2 * len(leaves.ends) - 1, np.int32)
+    interior_at = np.empty(leaves.variables, np.int32)
     cost = find_program(
         arena,
-        ends,
-        problem.root,
-        rule.terminal,
-        *growth(rule.tokens, rule.marks, rule.mortal, induced),
+        leaves,
+        rule.marked,
+        *rule.growth(),
         EFFORT * operation_seconds * 1e9,
         most_seconds * 1e9,
         program,
         interior_at,
     )
-    return JoinPlan(ends, program, interior_at, *cost)
-
-
-def _leaves(n: int, ends: Indices) -> Indices:
-    bare = bare_nodes(n, ends)
-    if len(ends) >= 2 and not bare:
-        return ends
-    loops = np.array([*bare, 0], dtype=np.int32)  # a tree needs two leaves
-    return np.vstack((ends, np.column_stack((loops, loops))))
+    return JoinPlan(leaves, program, interior_at, *cost)

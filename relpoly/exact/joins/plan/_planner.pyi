@@ -3,6 +3,7 @@ from numpy.typing import NDArray
 
 from ....model.network import Indices
 from ....runtime._arena import Arena
+from .leaves import Leaves
 
 MAX_WIDTH: int
 GROWTH_SHAPE: tuple[int, int]
@@ -10,8 +11,7 @@ GROWTH_SHAPE: tuple[int, int]
 def bare_nodes(n: int, ends: Indices) -> list[int]: ...
 def find_program(
     arena: Arena,
-    ends: Indices,
-    pinned: int,
+    given: Leaves,
     terminal: NDArray[np.uint8] | None,
     growth_tables: NDArray[np.float64],
     agreement: float,

@@ -1,4 +1,5 @@
-from relpoly.graphs._graph cimport Graph
+from libc.math cimport ldexp
+
 from relpoly.runtime._arena cimport Arena
 
 cdef enum:
@@ -6,6 +7,15 @@ cdef enum:
     DEPTH = 40          # a program's stack: the larger subtree goes first, so log2(leaves) + 1
     WIDTHS = 512        # columns of a Growth table; wider boundaries read the last
     MARKINGS = 5        # its rows: 0, 1, 2, 3, or more terminals inside a piece
+
+
+cdef struct Leaves:     # see leaves.py
+    int variables       # nodes, and then switches. Each is in some leaf.
+    int nodes
+    int count
+    const int* ends         # [2 * count]
+    const int* switch_of    # [count]: -1 for none. NULL without switches.
+    int pinned          # a node that never leaves the boundary, or -1
 
 
 cdef struct Tree:
@@ -31,6 +41,22 @@ cdef struct Survey:
     double entries      # the most that are held at once
 
 
+cdef inline int variables_of(const Leaves* leaves, int leaf, int* found) noexcept nogil:
+    # Lists the one, two or three variables of a leaf.
+    cdef int count = 1 + (leaves.ends[2 * leaf] != leaves.ends[2 * leaf + 1])
+    found[0], found[1] = leaves.ends[2 * leaf], leaves.ends[2 * leaf + 1]
+    if leaves.switch_of == NULL or leaves.switch_of[leaf] < 0:
+        return count
+    found[count] = leaves.switch_of[leaf]
+    return count + 1
+
+
+cdef inline double doubled(double rows, int switches) noexcept nogil:
+    # Each switch on a boundary doubles the rows, and each shared one halves the pairs. The cap
+    # keeps a product of two estimates finite.
+    return min(ldexp(rows, min(switches, 500)), 1e148) if switches else rows
+
+
 cdef inline int join(Tree* tree, int a, int b) noexcept nogil:
     # The piece made of a and b, either of which may be -1 for nothing.
     if a < 0 or b < 0:
@@ -44,13 +70,13 @@ cdef inline int join(Tree* tree, int a, int b) noexcept nogil:
 cdef int init_tree(Arena arena, Tree* tree, int leaves) except -1 nogil
 # Writes the tree in postfix order to program[2 * leaves - 1]: a leaf's number, or JOIN.
 cdef int write_program(Arena arena, const Tree* tree, int* program) except -1 nogil
-# Estimates a program's cost. `terminal[nodes]` may be NULL. If `interior_at[nodes]` is not,
-# it receives the place in the program where each node leaves the boundary.
+# Estimates a program's cost. `terminal[nodes]` may be NULL. If `interior_at[variables]` is not,
+# it receives the place in the program where each variable leaves the boundary.
 cdef int survey(
-    Arena arena, const Graph* graph, const int* program, const Growth* growth,
+    Arena arena, const Leaves* leaves, const int* program, const Growth* growth,
     const unsigned char* terminal, int* interior_at, Survey* result
 ) except -1 nogil
-# The tree that, for each node in turn, joins all pieces that hold it.
+# The tree that, for each variable in turn, joins all pieces that hold it.
 cdef int tree_of_order(
-    Arena arena, const Graph* graph, const int* order, Tree* tree
+    Arena arena, const Leaves* leaves, const int* order, Tree* tree
 ) except -1 nogil

@@ -4,19 +4,18 @@ from libc.math cimport pow
 from libc.stdint cimport uint64_t
 from libc.stdlib cimport qsort
 
-from relpoly.graphs._containers cimport Adjacency, free_adjacency, live_links
-from relpoly.graphs._orders cimport load
-
 
 cdef struct Piece:      # an entry of the survey's stack
     int start           # its first place in the program
-    int width
+    int width           # nodes and switches
+    int switches
     int terminals       # inside it
     double rows
     double entries
     # Settled when the piece is next joined:
-    int shared          # nodes that both sides hold
-    int due             # head of the list of nodes that become interior
+    int shared          # variables that both sides hold
+    int shared_switches
+    int due             # head of the list of variables that become interior
 
 
 cdef int init_tree(Arena arena, Tree* tree, int leaves) except -1 nogil:
@@ -66,47 +65,50 @@ cdef inline Piece* holder(Piece* top, int place) noexcept nogil:
 
 
 cdef int survey(
-    Arena arena, const Graph* graph, const int* program, const Growth* growth,
+    Arena arena, const Leaves* leaves, const int* program, const Growth* growth,
     const unsigned char* terminal, int* interior_at, Survey* result
 ) except -1 nogil:
     # Widths are counted without listing any boundary, so that a hopeless plan is cheap too.
     # Two leaves meet at the next join of the stack entry that holds the earlier one.
-    cdef int n = graph.nodes, place, side, v, depth = 0, width, i
+    cdef int n = leaves.variables, place, side, v, depth = 0, width, i
     cdef int* unseen = <int*>arena.take_zeros(4 * <size_t>n * sizeof(int))
     cdef int* first = unseen + n
     cdef int* latest = first + n
     cdef int* next_due = latest + n
-    cdef const int* ends
+    cdef int ends[3]
     cdef Piece stack[DEPTH]
     cdef Piece* top
     cdef Piece* other
     cdef double pairs, held
 
     result[0] = Survey(0, 0, 0, 0, 0)
-    for i in range(graph.leaves):
-        unseen[graph.ends[2 * i]] += 1
-        unseen[graph.ends[2 * i + 1]] += graph.ends[2 * i] != graph.ends[2 * i + 1]
+    for i in range(leaves.count):
+        for side in range(variables_of(leaves, i, ends)):
+            unseen[ends[side]] += 1
     for v in range(n):
         first[v] = -1
-    for place in range(2 * graph.leaves - 1):
+    for place in range(2 * leaves.count - 1):
         if program[place] != JOIN:
             assert depth < DEPTH
-            ends = graph.ends + 2 * program[place]
             top = &stack[depth]
             depth += 1
-            width = 1 + (ends[0] != ends[1])
-            top[0] = Piece(place, width, 0, growth.rows[width], growth.rows[width], 0, -1)
+            width = variables_of(leaves, program[place], ends)
+            top[0] = Piece(place, width, 0, 0, 0, 0, 0, 0, -1)
             for side in range(width):
                 v = ends[side]
+                top.switches += v >= leaves.nodes
                 if first[v] < 0:
                     first[v] = place
                 else:
-                    holder(top, latest[v]).shared += 1
+                    other = holder(top, latest[v])
+                    other.shared += 1
+                    other.shared_switches += v >= leaves.nodes
                 latest[v] = place
                 unseen[v] -= 1
-                if unseen[v] == 0 and v != graph.pinned:
+                if unseen[v] == 0 and v != leaves.pinned:
                     other = holder(top, first[v])
                     next_due[v], other.due = other.due, v
+            top.rows = top.entries = growth.rows[width - top.switches] * (1 + 0.5 * top.switches)
         else:
             held = 0
             for i in range(depth):
@@ -114,34 +116,39 @@ cdef int survey(
             depth -= 1
             top, other = &stack[depth - 1], &stack[depth]
             pairs = top.rows * other.rows
+            if top.shared_switches:
+                pairs = max(pairs / doubled(1, top.shared_switches), top.rows, other.rows)
             if growth.agreement != 1:  # every set of failed nodes occurs, and has its rows
-                pairs *= pow(growth.agreement, min(top.shared, <int>WIDTHS))
+                pairs *= pow(growth.agreement, min(top.shared - top.shared_switches, <int>WIDTHS))
                 width = min(top.width + other.width - top.shared, WIDTHS - 1)
                 pairs = max(pairs, top.rows, other.rows, pow(2, width))
-            width = min(max(top.width, other.width), WIDTHS - 1)
+            width = min(max(top.width - top.switches, other.width - other.switches), WIDTHS - 1)
             result.pairs += pairs
             result.operations += pairs * growth.entries[width]
             top.width += other.width - top.shared
+            top.switches += other.switches - top.shared_switches
             top.terminals += other.terminals
             for side in range(2):
                 v = other.due if side else top.due
                 while v >= 0:
                     top.width -= 1
-                    top.terminals += terminal != NULL and terminal[v] != 0
+                    top.switches -= v >= leaves.nodes
+                    top.terminals += terminal != NULL and v < leaves.nodes and terminal[v] != 0
                     if interior_at != NULL:
                         interior_at[v] = place
                     v = next_due[v]
-            width = min(top.width, WIDTHS - 1)
-            top.rows = min(pairs, growth.rows[min(top.terminals, MARKINGS - 1) * WIDTHS + width])
+            width = min(top.width - top.switches, WIDTHS - 1)
+            top.rows = growth.rows[min(top.terminals, MARKINGS - 1) * WIDTHS + width]
+            top.rows = min(pairs, doubled(top.rows, top.switches))
             top.entries = top.rows * growth.entries[width]
-            top.shared, top.due = 0, -1
+            top.shared, top.shared_switches, top.due = 0, 0, -1
             result.rows = max(result.rows, top.rows)
             result.entries = max(result.entries, held + top.entries)
         result.width = max(result.width, top.width)
-    if interior_at != NULL and graph.pinned >= 0:
-        interior_at[graph.pinned] = 2 * graph.leaves
+    if interior_at != NULL and leaves.pinned >= 0:
+        interior_at[leaves.pinned] = 2 * leaves.count
     arena.give(unseen)
-    arena.tick(50 * <long long>graph.leaves)
+    arena.tick(50 * <long long>leaves.count)
     return 0
 
 
@@ -151,27 +158,35 @@ cdef int ascending(const void* a, const void* b) noexcept nogil:
 
 
 cdef int tree_of_order(
-    Arena arena, const Graph* graph, const int* order, Tree* tree
+    Arena arena, const Leaves* leaves, const int* order, Tree* tree
 ) except -1 nogil:
-    cdef int m = graph.leaves, pieces = 2 * m - 1, i, j, count, piece, whole
-    cdef Adjacency adjacency
-    cdef int* parent = <int*>arena.take((2 * <size_t>pieces + graph.nodes) * sizeof(int))
+    cdef int m = leaves.count, n = leaves.variables, pieces = 2 * m - 1
+    cdef int i, j, count, piece, whole, link
+    cdef int ends[3]
+    cdef int* parent = <int*>arena.take((2 * <size_t>pieces + n + 3 * <size_t>m) * sizeof(int))
     cdef int* size = parent + pieces
-    cdef int* near = size + pieces
-    cdef uint64_t* found = <uint64_t*>arena.take(graph.nodes * sizeof(uint64_t))
+    cdef int* head = size + pieces      # [n]: a list of the places 3 * leaf + j of each variable
+    cdef int* following = head + n      # [3 * m]
+    cdef uint64_t* found = <uint64_t*>arena.take(m * sizeof(uint64_t))
 
-    load(arena, graph, &adjacency)
+    for i in range(n):
+        head[i] = -1
+    for i in range(m):
+        for j in range(variables_of(leaves, i, ends)):
+            following[3 * i + j], head[ends[j]] = head[ends[j]], 3 * i + j
+        arena.tick(50)
     for piece in range(pieces):
         parent[piece], size[piece] = piece, 1
     tree.joins = 0
-    for i in range(graph.nodes):
-        count = live_links(&adjacency, order[i], near)
-        for j in range(count):
-            piece = near[j] >> 1
+    for i in range(n):
+        count, link = 0, head[order[i]]
+        while link >= 0:
+            piece, link = link // 3, following[link]
             while parent[piece] != piece:
                 parent[piece] = parent[parent[piece]]
                 piece = parent[piece]
-            found[j] = <uint64_t>size[piece] << 32 | <uint64_t>piece
+            found[count] = <uint64_t>size[piece] << 32 | <uint64_t>piece
+            count += 1
         qsort(found, count, sizeof(uint64_t), ascending)  # small pieces meet first
         whole = <int>(found[0] & 0xFFFFFFFFU)
         for j in range(1, count):
@@ -187,5 +202,4 @@ cdef int tree_of_order(
             whole = join(tree, whole, piece)
     arena.give(found)
     arena.give(parent)
-    free_adjacency(arena, &adjacency)
     return 0

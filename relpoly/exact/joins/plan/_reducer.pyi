@@ -1,0 +1,1 @@
+# C methods only: see _reducer.pxd.

@@ -1,0 +1,78 @@
+"""The rule for the law of the weight that is cut off from the root.
+
+A row guesses for each node on its boundary whether it will be reached in the end, has failed, or
+is cut off. A link from a reached node to one that is cut off must fail. Every node that is guessed
+to be reached must really be, and that is checked as for terminals. So in each state of the network
+exactly one guess survives.
+
+A node that is not reached has its weight's input for a factor. The caller puts z ** weight there.
+"""
+
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from ._relations cimport CUT_OFF, FAILED, WORKS, Relations, any_of, column_of
+from ._rule cimport MASS, ONE, Batch, NodeTerm, Reading, Table, chance_of
+
+import numpy as np
+
+from relpoly.exact.joins.plan import growth
+from relpoly.model.measures import Output
+
+
+@cython.final
+cdef class Outage(Relations):
+    cdef uint32_t output
+    cdef object problem
+
+    def __init__(self, problem):
+        super().__init__(problem)
+        self.problem, self.guess_bits, self.output = problem, 2, Output.OUTAGE
+        self.weight_rows = self.hold(weight_rows(problem))
+
+    def growth(self):
+        return growth.of_outages(self.problem, self.node_rows != NULL)
+
+    cdef int guesses_at(self, int v) noexcept nogil:
+        return Relations.guesses_at(self, v) | (v != self.root) << CUT_OFF
+
+    cdef bint allows(self, int tail_guess, int head_guess) noexcept nogil:
+        return not (tail_guess == WORKS and head_guess == CUT_OFF)
+
+    cdef int node_terms(self, Table* leaf, int v, NodeTerm* terms) except -1 nogil:
+        cdef uint32_t p = chance_of(self, v), power = self.weight_rows[v]
+        cdef int count = 1
+        self.describe_leaf(leaf)
+        terms[0] = NodeTerm(self.guess_key(0, WORKS), MASS, p, ONE, 0)
+        if p != ONE:
+            terms[count] = NodeTerm(self.guess_key(0, FAILED), MASS, p + 1, power, 0)
+            count += 1
+        terms[count] = NodeTerm(self.guess_key(0, CUT_OFF), MASS, p, power, 0)
+        return count + (v != self.root)
+
+    cdef int begin_join(self) except -1 nogil:
+        self.read_sides(0)
+        return self.choose_bits(0, 0)
+
+    cdef void join_batch(self, Batch* batch) noexcept nogil:
+        # A node with no more arcs into it must be reached, or hang from a slot that still can be.
+        cdef uint64_t* planes = self.merge(batch)
+        cdef const uint64_t* column
+        cdef int slots = self.slots, v
+        for v in range(slots):
+            if (self.targets & ~self.entrances) >> v & 1:
+                column = column_of(self, planes, v)
+                batch.live &= (
+                    column[slots] | column[slots + 1] | column[slots + 2]
+                    | any_of(column, self.entrances)
+                )
+        self.pack(planes, batch)
+
+    cdef int read_row(self, const Table* table, uint32_t row, Reading* readings) noexcept nogil:
+        readings[0] = Reading(MASS, self.output)
+        return 1
+
+
+def weight_rows(problem):
+    """The input rows for z ** weight. They follow the problem's own, one a node."""
+    return problem.z_row + 1 + np.arange(problem.n, dtype=np.int32)
