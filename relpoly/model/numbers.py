@@ -42,6 +42,8 @@ class Probabilities:
     """The shape of the answer: empty for one value."""
     rational: type | None = None
     """The type of an exact answer, ``Fraction`` or ``mpq``; ``None`` for floats."""
+    unrounded: "Probabilities | None" = None
+    """The same as rationals, where these floats only come near to what the caller gave."""
 
     @property
     def exact(self) -> bool:
@@ -69,7 +71,12 @@ class Probabilities:
         if self.values.ndim == 2:
             more = more[:, None].repeat(self.points, axis=1)
         joined = np.concatenate((self.values, more.astype(self.values.dtype)))
-        return Probabilities(joined, True, self.shape, self.rational)
+        unrounded = self.unrounded and self.unrounded.extended(values)
+        return Probabilities(joined, True, self.shape, self.rational, unrounded)
+
+    def rounded(self) -> "Probabilities":
+        """Exact values as floats, which remember them."""
+        return Probabilities(self.floats(), self.per_element, self.shape, None, self)
 
     def floats(self) -> NDArray[np.float64]:
         return self.values.astype(np.float64)
@@ -151,7 +158,7 @@ def as_points(p: Probability, name: str = "p") -> Probabilities:
     if not isinstance(p, list | tuple | range) and not hasattr(p, "__array__"):
         raise InputError(f"{name} must be a number in [0, 1] or a list of them, not {p!r}")
     array = np.asarray(p) if hasattr(p, "__array__") else np.array(p, dtype=object)
-    if array.dtype.kind in "iuf" and np.all((array >= 0) & (array <= 1)):
+    if array.dtype.kind in "iuf" and array.itemsize <= 8 and np.all((array >= 0) & (array <= 1)):
         return Probabilities(array.astype(np.float64).ravel(), False, array.shape)
     values = array.ravel().tolist()
     for position, value in enumerate(values):
@@ -208,8 +215,11 @@ def _suspects(values: list[Any]) -> Iterator[int]:
 def collect(values: list[Any], per_element: bool, shape: tuple[int, ...]) -> Probabilities:
     """The answer is exact if some value is a rational and none is a float."""
     kinds = set(map(type, values))
+    if all(issubclass(kind, float | numbers.Integral) for kind in kinds):
+        return Probabilities(np.array(values, dtype=np.float64), per_element, shape)
     rationals = {kind for kind in kinds if issubclass(kind, _RATIONALS)}
-    if rationals and all(issubclass(kind, numbers.Integral) for kind in kinds - rationals):
-        array = np.array([to_rational(value) for value in polled(values)], dtype=object)
-        return Probabilities(array, per_element, shape, mpq if mpq in rationals else Fraction)
-    return Probabilities(np.array(values, dtype=np.float64), per_element, shape)
+    array = np.array([to_rational(value) for value in polled(values)], dtype=object)
+    exact = Probabilities(array, per_element, shape, mpq if mpq in rationals else Fraction)
+    if all(issubclass(kind, numbers.Integral) for kind in kinds - rationals):
+        return exact
+    return exact.rounded()

@@ -179,8 +179,8 @@ def _in_one_arithmetic(problem: Problem) -> Problem:
     for name in ("node_p", "group_p"):
         other = getattr(problem, name)
         if other is not None and not other.exact:
-            if np.any(other.values % 1 != 0):
-                return problem.replace(p=Probabilities(p.floats(), p.per_element, p.shape))
+            if np.any((other.unrounded or other).values % 1 != 0):
+                return problem.replace(p=p.rounded())
             values = np.array([to_rational(x) for x in other.values], dtype=object)
             exact = Probabilities(values, other.per_element, (), p.rational)
             problem = problem.replace(**{name: exact})

@@ -246,7 +246,7 @@ class Problem:
         """The problem on some ``edges``, renumbered as ``ends``. Nodes and groups must not fail."""
         p = self.p
         if p is not None and p.per_element:
-            p = dataclasses.replace(p, values=p.values[edges])
+            p = dataclasses.replace(p, values=p.values[edges], unrounded=None)
         sure, one_way = (_any(x if x is None else x[edges]) for x in (self.sure, self.one_way))
         fields = {"p": p, "sure": sure, "one_way": one_way, "auxiliary": 0, "origin": None}
         return self.replace(n=n, ends=ends, **(fields | changes))
