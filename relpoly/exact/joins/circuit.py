@@ -17,6 +17,7 @@ from ...runtime.cpu import vector_level
 from ..lanes.circuit import Residues
 from .compile._compiler import compile_program
 from .plan import MAX_WIDTH, make_plan
+from .plan.leaves import leaves_of
 from .replay._sinks import Record, Sink
 from .replay._strips import FloatStrip, ResidueStrip, Stream, Strip
 from .rules import rule_for
@@ -67,7 +68,7 @@ class JoinCircuit:
         compiling = _PAIR_SECONDS if rule.terms_a_pair == 1 else _TERM_SECONDS
         each = compiling + strips * (_TERM_SECONDS + size * _BYTE_SECONDS)
         with Arena(budget, "planning") as arena:
-            self.plan = make_plan(problem, rule, each, planning_seconds, arena)
+            self.plan = make_plan(leaves_of(problem, budget), rule, each, planning_seconds, arena)
         self._kept: tuple[Record, Arena] | None = None
         self._idle: list[Arena] = []
         self._lock = threading.Lock()

@@ -158,16 +158,16 @@ def test_any_plan_gives_the_same_answer_even_with_keys_of_several_words(level, m
             rp.component_distribution(G, p).tolist(),
         ]
 
-    def rungs_first(problem, *arguments):
+    def rungs_first(leaves, *arguments):
         """A line of joins whose boundary grows to all 22 nodes."""
-        plan = make_plan(problem, *arguments)
+        plan = make_plan(leaves, *arguments)
         rung = [abs(u - v) == 11 for u, v in plan.ends]
         order = sorted(range(len(rung)), key=lambda e: (not rung[e], min(plan.ends[e] % 11)))
         program = np.array([order[0], *[x for e in order[1:] for x in (e, -1)]], dtype=np.int32)
         for place, edge in enumerate(order):
             plan.interior_at[plan.ends[edge]] = 2 * max(place, 1)
-        if problem.root >= 0:
-            plan.interior_at[problem.root] = len(program) + 1
+        if leaves.root >= 0:
+            plan.interior_at[leaves.root] = len(program) + 1
         return plan._replace(program=program, width=22)
 
     expected = results()

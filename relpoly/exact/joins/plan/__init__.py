@@ -7,10 +7,9 @@ import numpy as np
 from ....model.network import Indices
 from ....runtime._arena import Arena
 from ._planner import MAX_WIDTH, find_program
-from .leaves import Leaves, leaves_of
+from .leaves import Leaves
 
 if TYPE_CHECKING:
-    from ....model.problem import Problem
     from ..rules import Rule
 
 __all__ = ["MAX_WIDTH", "JoinPlan", "make_plan"]
@@ -44,10 +43,9 @@ class JoinPlan(NamedTuple):
 
 
 def make_plan(
-    problem: "Problem", rule: "Rule", operation_seconds: float, most_seconds: float, arena: Arena
+    leaves: Leaves, rule: "Rule", operation_seconds: float, most_seconds: float, arena: Arena
 ) -> JoinPlan:
     """Plan for operations that each take ``operation_seconds``, in ``most_seconds`` or so."""
-    leaves = leaves_of(problem, arena.budget)
     program = np.empty(2 * len(leaves.ends) - 1, np.int32)
     interior_at = np.empty(leaves.variables, np.int32)
     cost = find_program(

@@ -69,7 +69,7 @@ cdef int link_variables(Arena arena, const Leaves* core, int below, Graph* graph
     # The simple graph on the variables `below` a number that has an edge where two share a leaf.
     cdef Adjacency adjacency
     cdef int found[3]
-    cdef int leaf, i, j
+    cdef int leaf, i, j, u, v
     cdef int* ends
     graph[0] = Graph(below, core.count, core.ends, core.pinned)
     if core.switch_of == NULL:
@@ -79,9 +79,10 @@ cdef int link_variables(Arena arena, const Leaves* core, int below, Graph* graph
     for leaf in range(core.count):
         for i in range(variables_of(core, leaf, found)):
             for j in range(i):
-                if max(found[i], found[j]) < below and find_edge(&adjacency, found[i], found[j]) < 0:
-                    ends[2 * adjacency.edges], ends[2 * adjacency.edges + 1] = found[i], found[j]
-                    add_edge(arena, &adjacency, found[i], found[j])
+                u, v = found[i], found[j]
+                if max(u, v) < below and find_edge(&adjacency, u, v) < 0:
+                    ends[2 * adjacency.edges], ends[2 * adjacency.edges + 1] = u, v
+                    add_edge(arena, &adjacency, u, v)
         arena.tick(200)
     graph.ends, graph.leaves = ends, adjacency.edges
     free_adjacency(arena, &adjacency)

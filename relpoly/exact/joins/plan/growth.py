@@ -1,5 +1,6 @@
 """Estimates of how many rows a table has, by the width of its boundary."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
@@ -60,7 +61,7 @@ def _tabulate(
 
 
 def _log_failures() -> NDArray[np.float64]:
-    return np.log(2.5) * _WIDTH.clip(max=2) / 2 + np.log(1.33) * (_WIDTH - 2).clip(0)
+    return math.log(2.5) * _WIDTH.clip(max=2) / 2 + math.log(1.33) * (_WIDTH - 2).clip(0)
 
 
 @cache

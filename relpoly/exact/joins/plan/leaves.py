@@ -40,14 +40,17 @@ class Leaves(NamedTuple):
 
 
 def leaves_of(problem: Problem, budget: Budget) -> Leaves:
-    n, ends, rows = problem.n, problem.ends, problem.edge_rows
+    leaves = without_groups(problem.n, problem.root, problem.ends, problem.edge_rows)
+    return _with_switches(leaves, problem, budget) if problem.groups else leaves
+
+
+def without_groups(n: int, root: int, ends: Indices, rows: Indices) -> Leaves:
     # Every node must be in some leaf, and a tree needs two leaves.
     if (bare := bare_nodes(n, ends)) or len(ends) < 2:
         loops = np.array([*bare, 0], dtype=np.int32)
         ends = np.vstack((ends, np.column_stack((loops, loops))))
         rows = np.pad(rows, (0, len(loops)), constant_values=ONE)
-    leaves = Leaves(n, problem.root, ends, rows)
-    return _with_switches(leaves, problem, budget) if problem.groups else leaves
+    return Leaves(n, root, ends, rows)
 
 
 def _with_switches(leaves: Leaves, problem: Problem, budget: Budget) -> Leaves:

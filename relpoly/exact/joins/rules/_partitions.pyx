@@ -69,12 +69,13 @@ cdef class Partitions(Rule):
         self, const Table* table, const int* slots, int count, uint32_t start, uint32_t rows,
         uint32_t* guesses
     ) noexcept nogil:
+        cdef const uint64_t* key
         cdef uint32_t row, guess
         cdef int s
         for row in range(rows):
-            guess = 0
+            key, guess = key_of(table, start + row), 0
             for s in range(count):
-                guess = 2 * guess + (not label_of(&self.layout, key_of(table, start + row), slots[s]))
+                guess = 2 * guess + (not label_of(&self.layout, key, slots[s]))
             guesses[row] = guess
 
     cdef void load(self, Batch* batch) noexcept nogil:

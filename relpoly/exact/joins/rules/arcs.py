@@ -21,7 +21,7 @@ def fewest_arcs(problem: Problem) -> Problem:
     ends, root = problem.ends.copy(), problem.root
     ends[problem.one_way & (ends[:, 1] == root), 0] = root
     one_way = problem.one_way & (ends[:, 0] != root) & (ends[:, 0] != ends[:, 1])
-    kept, opposite = _opposite_arcs(problem, np.flatnonzero(one_way))
+    kept, opposite = _opposite_arcs(problem, np.flatnonzero(one_way).astype(np.int32))
     one_way[kept] = one_way[opposite] = False
     ends[opposite, 1] = ends[opposite, 0]
     if one_way.any():
