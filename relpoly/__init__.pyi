@@ -2,6 +2,8 @@ from . import approx as approx
 from . import plot as plot
 from . import ports as ports
 from .design.crossings import crossings as crossings
+from .design.cuts import Cut as Cut
+from .design.cuts import likeliest_cuts as likeliest_cuts
 from .design.importance import importance as importance
 from .design.links import add_links as add_links
 from .design.reach import pairwise as pairwise
@@ -36,6 +38,12 @@ from .inexact.montecarlo import Estimate as Estimate
 from .inexact.montecarlo import estimate as estimate
 from .io.pandapower import from_pandapower as from_pandapower
 from .io.reader import read_graph as read_graph
+from .lifetimes.repair import Availability as Availability
+from .lifetimes.repair import availability as availability
+from .lifetimes.signature import SurvivalSignature as SurvivalSignature
+from .lifetimes.signature import survival_signature as survival_signature
+from .lifetimes.survival import Lifetime as Lifetime
+from .lifetimes.survival import lifetime as lifetime
 from .model.errors import InputError as InputError
 from .model.errors import LimitExceeded as LimitExceeded
 from .model.errors import RelpolyError as RelpolyError

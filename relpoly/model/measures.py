@@ -231,7 +231,7 @@ class NodeConnectedness(Measure):
     0.25
     """
 
-    operations = ("plan", "unreliability", "estimate", "importance", "add_links", "cut_set_counts")
+    operations = _without(OPERATIONS, "enclose", "availability", "lifetime", "likeliest_cuts")
     methods = ("auto", "joins", "subsets")
     failures = ()
     value = good = Output.INDUCED

@@ -1,0 +1,1 @@
+"""Networks in time: availability with repair, lifetimes without, and survival signatures."""
