@@ -8,7 +8,7 @@ from typing import Any
 
 from .limits import broken, shown
 from .options import Options
-from .values import has_two_readings, names_probability, number
+from .values import INTEGER, has_two_readings, names_probability, number
 
 _WHOLE_FLOAT = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.0+|(?:\.[0-9]+)?[eE]\+(?:0[0-9]|1[0-4]))?")
 _WIDE_DIGITS = str.maketrans("０１２３４５６７８９", "0123456789")
@@ -19,7 +19,7 @@ _LONGEST_DICTIONARY = 10_000
 
 
 def convert_columns(
-    cells: dict[str, Sequence[str]], lines: list[int], options: Options
+    cells: dict[str, list[str]], lines: list[int], options: Options
 ) -> dict[str, Sequence[Any]]:
     """Numbers if every filled cell of a column is one, else text. An empty cell is ``None``."""
     plain = {name for name, column in cells.items() if _is_plain(column)}
@@ -72,10 +72,14 @@ def _decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def spellings(lines: dict[str, int]) -> dict[str, str]:
-    """The node for each name. Where all are whole numbers, ``3.0`` and ``3e+00`` are ``3``."""
-    plain = {name: name.translate(_WIDE_DIGITS) for name in lines if name.lower() not in _MISSING}
-    if not all(_WHOLE_FLOAT.fullmatch(x) and float(x).is_integer() for x in plain.values()):
-        return {name: name for name in lines}
+    """The names to be respelled. Where all are whole numbers, ``3.0`` and ``3e+00`` are ``3``."""
+    if all(map(INTEGER.fullmatch, lines)):
+        return {}
+    plain = {}
+    for name in (name for name in lines if name.lower() not in _MISSING):
+        plain[name] = text = name.translate(_WIDE_DIGITS)
+        if not (_WHOLE_FLOAT.fullmatch(text) and float(text).is_integer()):
+            return {}
     for name, line in lines.items():
         if name not in plain:
             raise broken(line, f"{name!r} marks a missing value among numbered nodes")

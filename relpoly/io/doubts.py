@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import islice
 
 from .draft import Draft
 from .header import end_columns
@@ -11,6 +12,7 @@ from .values import INTEGER, bare_name, finite, number
 
 _SAMPLE_ROWS = 200
 _UNIT_ROWS = 3
+_OTHER_HEADERS = 20  # each costs a pass over the file
 _HEADER_WORD = re.compile(
     r"(?i)(?:source|src|from|start|origin|tail|target|dst|dest|to)\D*|(?:node|bus|vertex)\W?[01ab]"
 )
@@ -98,10 +100,10 @@ def take_other_headers(body: list[Row], head: Row, ends: tuple[int, int], draft:
         return
     # Only a row with a word of a header in it needs the slow test.
     u = ends[0]
-    firsts = {row.cells[u] for row in body if len(row.cells) > u}
-    words = {name for name in firsts if len(name) > 1 and _HEADER_WORD.fullmatch(name)}
-    for row in [row for row in body if len(row.cells) > u and row.cells[u] in words][:_SAMPLE_ROWS]:
-        if (found := end_columns(row.cells)) and _stands_apart(row, body, ends):
+    suspects = [row for row in body if len(row.cells) > u and _HEADER_WORD.fullmatch(row.cells[u])]
+    named = ((row, found) for row in suspects[:_SAMPLE_ROWS] if (found := end_columns(row.cells)))
+    for row, found in islice(named, _OTHER_HEADERS):
+        if _stands_apart(row, body, ends):
             if any(number(cell) is not None for cell in row.cells):
                 continue
             if sorted(found) != sorted(ends) or len(row.cells) != len(head.cells):

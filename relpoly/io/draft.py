@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from ..model.errors import InputError
@@ -121,7 +122,7 @@ class Draft:
             self.edges = [edge for i, edge in enumerate(self.edges) if i not in inactive]
 
     def graph(self) -> Any:
-        """The finished ``MultiGraph``."""
+        """The finished graph. It takes over the nodes and edges, and leaves the draft empty."""
         import networkx as nx
 
         if not self.nodes:
@@ -137,22 +138,28 @@ class Draft:
         G = nx.MultiDiGraph() if directed else nx.MultiGraph()
         lists = {key: [node[name] for name in names] for key, names in self.node_lists.items()}
         G.graph.update(self.attributes | lists, notes=self.notes)
-        G.add_nodes_from((node[name], _with_pos(data)) for name, (_, data) in self.nodes.items())
+        G.add_nodes_from(node.values())
         # NetworkX's dictionaries are filled directly. add_edge would copy every edge's attributes.
         forward, backward = G._adj, G._pred if directed else G._adj
+        places = {name: (v, forward[v], backward[v]) for name, v in node.items()}
+        for name, (_, data) in self.nodes.items():
+            if data:
+                G.nodes[node[name]].update(_with_pos(data))
+        del node
+        self.nodes.clear()
         self.edges.reverse()
         while self.edges:
             line, start, end, data, one_way = self.edges.pop()
             try:
-                u, v = node[start], node[end]
+                (u, after_u, _), (v, _, before_v) = places[start], places[end]
             except KeyError as error:
                 cause = f"the edge ends at {shown(error.args[0])}, which is not a listed node"
                 raise broken(line, cause) from None
             if directed:
                 data["one_way"] = one_way
             # Keys count up, whatever the file says: a repeated key would replace an edge.
-            if (parallel := forward[u].get(v)) is None:
-                forward[u][v] = backward[v][u] = {0: data}
+            if (parallel := after_u.get(v)) is None:
+                after_u[v] = before_v[u] = {0: data}
             else:
                 parallel[len(parallel)] = data
         return G
@@ -207,7 +214,7 @@ class Draft:
         wanted = self.options.get("probability")
         if wanted is False or not self.edges:
             return
-        present = list(dict.fromkeys(name for edge in self.edges for name in edge[3]))
+        present = list(dict.fromkeys(chain.from_iterable(edge[3] for edge in self.edges)))
         if wanted is None:
             found = [name for name in present if names_probability(name)]
             found = ["p"] if "p" in found else found
@@ -225,7 +232,6 @@ class Draft:
             self.probability = name
             for line, _, _, data, _ in self.edges:
                 if name == "p" and type(chance := data.get("p")) is float and 0 <= chance <= 1:
-                    data["p"] = data.pop("p")  # it comes last, like any other probability
                     continue
                 chance = probability(data.pop(name, None), name, line)
                 if "p" in data:
@@ -234,7 +240,7 @@ class Draft:
 
     def _node_names(self) -> dict[str, Hashable]:
         wanted = self.options.get("names")
-        names = {name: name for name in self.nodes}
+        names = dict(zip(self.nodes, self.nodes, strict=True))
         if (attribute := wanted or self.label) and attribute != "id":
             try:
                 names = self._named_by(attribute)
@@ -280,8 +286,6 @@ def as_name(value: object) -> str | None:
 
 def _with_pos(data: Attributes) -> Attributes:
     """Set ``"pos"`` to a pair of floats, from whichever attributes hold coordinates."""
-    if not data:
-        return data
     graphics = data.get("graphics")
     known = {**graphics, **data} if isinstance(graphics, dict) else data
     known = {name.casefold(): value for name, value in known.items()}

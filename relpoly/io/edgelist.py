@@ -64,7 +64,7 @@ def read_table(table: Table, draft: Draft, size: int, ends_come_first: bool = Fa
     else:
         names = _unnamed(links, draft, ends_come_first)
     check_declared(len(links) * len(names), "cells", size, links[0].line)
-    u, v = _ends(names, links, head.line if head else 1)
+    u, v = _ends(names, links, head.line if head else 1, draft)
     lines = [row.line for row in links]
     cells = _transposed(links, names, (u, v), table.delimiter == BLANKS or not given)
     for rows in (table.rows, body, links):  # they take as much memory as the graph will
@@ -77,11 +77,13 @@ def read_table(table: Table, draft: Draft, size: int, ends_come_first: bool = Fa
     linked = _first_lines(lines, starts, ends)
     # Where rows have several delimiters, a line without any is more likely a remark.
     _check_lone(lone, linked, min(u, v), table.delimiter != BLANKS and len(names) > 2, draft)
-    found = linked | {row.cells[0]: row.line for row in reversed(lone)}
-    spelling = spellings(found)
-    for name in sorted(found, key=found.__getitem__) if lone else found:
-        draft.nodes.setdefault(spelling[name], (found[name], {}))
-    starts, ends = [spelling[name] for name in starts], [spelling[name] for name in ends]
+    for row in lone:
+        linked.setdefault(row.cells[0], row.line)
+    spelling = spellings(linked)
+    for name, line in sorted(linked.items(), key=lambda x: x[1]) if lone else linked.items():
+        draft.nodes.setdefault(spelling.get(name, name), (line, {}))
+    if spelling:
+        starts, ends = [spelling[name] for name in starts], [spelling[name] for name in ends]
     if unsure and not lone and not draft.doubts:
         doubts.check_first_row(first_line, starts, ends, draft)
     doubts.check_names(draft)
@@ -196,7 +198,7 @@ def _example(links: list[Row]) -> str:
     return f", as in columns={names} if columns {u + 1} and {v + 1} are the ends"
 
 
-def _ends(names: list[str], links: list[Row], line: int) -> tuple[int, int]:
+def _ends(names: list[str], links: list[Row], line: int, draft: Draft) -> tuple[int, int]:
     if ends := end_columns(names):
         return ends
     # Unknown names: the ends come first, unless the first column numbers or names the rows.
@@ -209,12 +211,17 @@ def _ends(names: list[str], links: list[Row], line: int) -> tuple[int, int]:
             f"it is not clear which of {shown(names)} are the ends of an edge. Call them source "
             f"and target in the header, or name the columns{_example(links)}",
         )
+    if len(names) > 3 and first.isdisjoint(second) and not draft.options.get("columns"):
+        draft.doubt(
+            f"the columns {shown(names[:2])} are read as the ends, but share no node. Call the "
+            f"ends source and target in the header, or name the columns{_example(links)}"
+        )
     return 0, 1
 
 
 def _transposed(
     links: list[Row], names: list[str], ends: tuple[int, int], full: bool
-) -> dict[str, Sequence[str]]:
+) -> dict[str, list[str]]:
     """The cells by column. With ``full``, no row may stop short."""
     width = len(names)
     for line, cells, *_ in (row for row in links if len(row.cells) != width):
@@ -236,12 +243,16 @@ def _transposed(
     return dict(zip(names, columns, strict=True))
 
 
-def _first_lines(lines: list[int], starts: Sequence[str], ends: Sequence[str]) -> dict[str, int]:
-    found: dict[str, int] = {}
-    for line, start, end in zip(lines, starts, ends, strict=True):
-        found.setdefault(start, line)
-        found.setdefault(end, line)
-    return found
+def _first_lines(lines: list[int], starts: list[str], ends: list[str]) -> dict[str, int]:
+    """Where each name first occurs. Equal names become one object, which saves their memory."""
+    names: dict[str, str] = {}
+    found: list[int] = []
+    for i, line in enumerate(lines):
+        starts[i] = names.setdefault(starts[i], starts[i])
+        ends[i] = names.setdefault(ends[i], ends[i])
+        while len(found) < len(names):
+            found.append(line)
+    return dict(zip(names, found, strict=True))
 
 
 def _add_edges(
@@ -267,7 +278,7 @@ def _settle_one_way(draft: Draft, names: list[str]) -> None:
     """Each row is an arc, unless a column says which are."""
     if draft.options.get("directed") and (column := one_way_column(names)):
         draft.edges = [
-            (line, u, v, data, truth(data.get(column, ""), column, line))
+            (line, u, v, data, truth(data.pop(column, ""), column, line))
             for line, u, v, data, _ in draft.edges
         ]
 

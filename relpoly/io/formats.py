@@ -37,7 +37,10 @@ FORMATS = {
     "json": Format("nodelink", "node-link", _RECORDS, anywhere=r'\A\s*+(?:\{\s*+["}]|\[\s*+[\[{])'),
     "mtx": Format("matrixmarket", "mm matrixmarket", f"entries {_ARCS}", r"%+MatrixMarket"),
     "pajek": Format(
-        "pajek", "net", _RECORDS, r"(?:(?:[%#]|/\*|\*network\b).*+\s*+)*+\*vertices[ \t]++\d"
+        "pajek",
+        "net",
+        _RECORDS,
+        r"(?:(?:[%#]|/\*|\*(?:network|partition|vector)\b).*+\s*+)*+\*vertices[ \t]++\d",
     ),
     "dimacs": Format(
         "dimacs",
@@ -67,8 +70,7 @@ _NOT_READ = {
     r"(?:(?://|#).*+\s*+|/\*(?s:.*?)\*/\s*+)*+(?:strict\s++)?(?:di)?graph\b"
     r'\s*+(?:"[^"]*+"|[\w.]++)?\s*+\{(?![\'}])': (
         "Graphviz DOT",
-        "With pydot installed, networkx.write_gml(networkx.nx_pydot.read_dot(path), 'net.gml') "
-        "converts it",
+        "Graphviz converts it: gv2gml -o net.gml net.dot",
     ),
     r'\{(?s:.*?)"_class"\s*+:\s*+"pandapowerNet"': (
         "pandapower JSON",
@@ -87,6 +89,7 @@ _PSSE = (
 # The first record is a change code and the base power, and a later one ends the bus data.
 _PSSE_START = r"(?:@!.*+\s*+)*+[01][ \t,]++\d++\.?\d*+"
 _PSSE_SIGN = r"\A.*/.*(?:PSS|RAW)|^@!IC\b|^[ \t]*+0[ \t]*+/[ \t]*+END OF (?:BUS|SYSTEM)"
+_PSSE_END = r"^[ \t]*+[0Q][ \t]*+(?:/|$)|\A0,.*\n.*\n.*\n.*'"
 _HEAD = 1 << 16
 _FLAGS = re.MULTILINE | re.IGNORECASE
 
@@ -114,9 +117,9 @@ def detect(name: str, text: str) -> str:
 
 def _refuse_by_name(head: str, extension: str) -> None:
     found = [x for pattern, x in _NOT_READ.items() if re.match(pattern, head, _FLAGS)]
-    if re.match(_PSSE_START, head) and (
-        re.search(_PSSE_SIGN, head, _FLAGS) or (extension == "raw" and "'" in head)
-    ):
+    if re.match(_PSSE_START, head) and re.search(_PSSE_SIGN, head, _FLAGS):
+        found.append(_PSSE)
+    if extension == "raw" and re.search(_PSSE_END, head, _FLAGS):
         found.append(_PSSE)
     for what, way in found:
         raise InputError(f"the file is {what}, which is not read. {way}")
@@ -125,7 +128,8 @@ def _refuse_by_name(head: str, extension: str) -> None:
 def _is_graph6(text: str) -> bool:
     # A title of one word can be valid graph6, but the rows below it are not.
     lines = text.strip().split("\n", 2)[:2]
-    if any(re.search("[,0-57-9]", line) for line in lines):  # spares most files NumPy's import
+    # The first test spares most files the import of NumPy.
+    if any(re.search(r"[,0-57-9]|[^<\s]\s+\S", line) for line in lines):
         return False
     from .graph6 import is_graph6
 

@@ -12,8 +12,12 @@ _ENDS = [
     *[("source", "target"), ("source", "destination"), ("source", "dest"), ("source", "sink")],
     *[("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("from", "to")],
     *[("start", "end"), ("origin", "destination"), ("tail", "head"), ("u", "v"), ("i", "j")],
-    *[("fbus", "tbus"), ("upstream", "downstream"), ("fr", "to"), ("initial", "final")],
-    *[("init", "term"), ("aend", "zend"), ("aend", "bend"), ("sending", "receiving")],
+    *[("fbus", "tbus"), ("upstream", "downstream")],
+]
+# These count only where nothing else names the ends: "initial" and "final" may be dates too.
+_RARER_ENDS = [
+    *[("fr", "to"), ("initial", "final"), ("init", "term"), ("origin", "dest")],
+    *[("aend", "zend"), ("aend", "bend"), ("sending", "receiving")],
 ]
 _NODE = "node|vertex|bus|site|endpoint|end|junction|station|city|router"
 _NUMBERED_END = re.compile(f"(?:{_NODE})(?:([1aui])|([2bvj])|(0))")
@@ -32,7 +36,7 @@ def end_columns(cells: list[str]) -> tuple[int, int] | None:
         place.setdefault(name, column)
         place.setdefault(_FILLER.sub("", name), column)
     # The numbers are groups of _NUMBERED_END: bus0 and bus1 come before bus1 and bus2.
-    for first, second in (*_ENDS, (3, 1), (1, 2)):
+    for first, second in (*_ENDS, (3, 1), (1, 2), *_RARER_ENDS):
         if first in place and second in place:
             return place[first], place[second]
     return None

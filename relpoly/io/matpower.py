@@ -28,6 +28,8 @@ def parse(text: str, draft: Draft) -> None:
     for name in ("bus", "branch"):
         if name not in matrices:
             raise InputError(f"the file has no 'mpc.{name} = [ ... ]'")
+    if not matrices["bus"] and "bus3p" in code:
+        raise InputError("the case has only three-phase tables, which are not read")
     isolated = set()
     for line, cells in matrices["bus"]:
         bus, kind = (_whole(cells, column, line) for column in (0, 1))

@@ -1,8 +1,6 @@
-"""Matrix Market adjacency matrices. Each line is checked here, and SciPy reads the numbers."""
+"""Matrix Market adjacency matrices."""
 
-import io
 from collections import defaultdict
-from typing import Any
 
 from .draft import Draft
 from .limits import broken, check_declared, check_elements, shown
@@ -31,8 +29,6 @@ def parse(text: str, draft: Draft) -> None:
     if not lines:
         raise broken(at, "the line with the matrix's size is missing")
     n = _check_size(lines, layout, symmetry, len(text))
-    for line in lines[1:]:
-        _check_entry(line, n, 2 * (layout == "coordinate"), field != "pattern")
     for v in range(n):
         draft.add_node(lines[0][0], str(v + 1), {})
     entries = _entries(lines, n, layout, field, symmetry)
@@ -72,41 +68,31 @@ def _check_size(lines: list[_Line], layout: str, symmetry: str, size: int) -> in
     return n
 
 
-def _check_entry(line: _Line, n: int, indices: int, valued: bool) -> None:
-    """Check an entry, and respell it: SciPy ignores whatever follows a number's first digits."""
+def _numbers(line: _Line, n: int, indices: int, valued: bool) -> list[float]:
     at, words = line
     if len(words) != indices + valued:
         raise broken(at, f"an entry has {indices + valued} numbers, not {len(words)}")
+    numbers = []
     for i, word in enumerate(words):
         value = _whole(word) if i < indices else finite(word)
         if value is None or (i < indices and not 1 <= value <= n):
             wanted = f"an index from 1 to {n}" if i < indices else "a finite number"
             raise broken(at, f"{shown(word)} is not {wanted}")
-        words[i] = repr(value)
+        numbers.append(value)
+    return numbers
 
 
 def _entries(
     lines: list[_Line], n: int, layout: str, field: str, symmetry: str
 ) -> dict[tuple[int, int], list[_Entry]]:
-    from scipy.io import mmread
-
-    # As "general", so that entries come back one a line and in the file's order.
-    size = f"{n} {n} {len(lines) - 1}" if layout == "coordinate" else f"{len(lines) - 1} 1"
-    head = f"%%MatrixMarket matrix {layout} {'pattern' if field == 'pattern' else 'real'} general"
-    body = "".join(" ".join(words) + "\n" for _, words in lines[1:])
-    matrix = mmread(io.BytesIO(f"{head}\n{size}\n{body}".encode()))
-    cells: Any
-    if layout == "coordinate":
-        cells = zip((matrix.row + 1).tolist(), (matrix.col + 1).tolist(), strict=True)
-        values = matrix.data.tolist()
-    else:
-        nodes = range(1, n + 1)
-        cells = ((u, v) for v in nodes for u in nodes if symmetry == "general" or u >= v)
-        values = matrix.ravel().tolist()
+    nodes = range(1, n + 1)
+    by_column = ((u, v) for v in nodes for u in nodes if symmetry == "general" or u >= v)
     entries = defaultdict(list)
-    for (at, _), cell, value in zip(lines[1:], cells, values, strict=True):
-        if value:
-            entries[cell].append((at, value))
+    for line in lines[1:]:
+        numbers = _numbers(line, n, 2 * (layout == "coordinate"), field != "pattern")
+        cell = next(by_column) if layout == "array" else (int(numbers[0]), int(numbers[1]))
+        if value := 1.0 if field == "pattern" else numbers[-1]:
+            entries[cell].append((line[0], value))
     return entries
 
 

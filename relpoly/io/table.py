@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import count, repeat
+from string import ascii_letters, digits
 from typing import NamedTuple
 
 from ..model.errors import InputError
@@ -17,6 +19,7 @@ COMMENT_MARKS = ("#", "%", "//", "```")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _HINT = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _NEEDS_SCAN = re.compile("[\"'“„#{]")
+_PLAIN_CHARACTERS = ascii_letters + digits + "!$&()*+,-.:;<=>?@[]^_|~"
 _BATCH = 1 << 16  # characters that are split into lines at a time
 
 
@@ -43,31 +46,42 @@ def split_table(text: str, delimiter: str | None) -> Table:
         text, delimiter = text[hint.end() - 1 :], delimiter or hint[1]
     table = Table(delimiter or find_delimiter(data_lines(text)), [], [])
     separator = None if table.delimiter == BLANKS else table.delimiter
-    # Most lines are ASCII cells between single delimiters, and need only be split.
-    word = rf"[^\0- \x7f-\U0010ffff\"'#%/`{{{re.escape(table.delimiter)}]++"
-    simple = re.compile(rf"{word}(?:{re.escape(table.delimiter)}{word})++").fullmatch
     resume = 0  # a quoted cell can take several lines
-    for line, start, content in _lines(text):
-        if start < resume:
+    for first, offset, batch in _batches(text):
+        if offset >= resume and _plain_lines(table.delimiter).fullmatch(batch):
+            # The copy of each list has no spare room.
+            split = [content.split(separator)[:] for content in batch.split("\n")]
+            table.rows.extend(
+                map(Row._make, zip(count(first), split, repeat(True), map(len, split)))
+            )
             continue
-        if simple(content):
-            cells = content.split(separator)[:]  # the copy has no spare room
-            table.rows.append(Row(line, cells, True, len(cells)))
-            continue
-        if is_comment(content):
-            table.comments.append((line, content.strip()))
-            continue
-        if _NEEDS_SCAN.search(content):
-            cells, resume = _scan(text, start, line, table.delimiter)
-        else:
-            cells = content.split(separator)
-        closed = len(cells) > 1 or content.lstrip().startswith(('"', "'"))
-        cells, width = [clean_name(cell) for cell in cells], len(cells)
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            table.rows.append(Row(line, cells, closed, width))
+        for line, start, content in _lines(first, offset, batch):
+            if start < resume:
+                continue
+            if is_comment(content):
+                table.comments.append((line, content.strip()))
+                continue
+            if _NEEDS_SCAN.search(content):
+                cells, resume = _scan(text, start, line, table.delimiter)
+            else:
+                cells = content.split(separator)
+            closed = len(cells) > 1 or content.lstrip().startswith(('"', "'"))
+            cells, width = [clean_name(cell) for cell in cells], len(cells)
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                table.rows.append(Row(line, cells, closed, width))
     return table
+
+
+@cache
+def _plain_lines(delimiter: str) -> re.Pattern[str]:
+    """Lines that need only be split: ASCII cells without quotes, comments or outer blanks."""
+    mark = re.escape(delimiter)
+    word = f"[{re.escape(_PLAIN_CHARACTERS.replace(delimiter, ''))}]++"
+    cell = word if delimiter == BLANKS else f"{word}(?: {word})*+"
+    line = f"{cell}(?:{mark}{cell})++"
+    return re.compile(rf"{line}(?:\n{line})*+")
 
 
 def split_comment(comment: str, delimiter: str) -> list[str]:
@@ -80,19 +94,26 @@ def split_comment(comment: str, delimiter: str) -> list[str]:
 
 
 def data_lines(text: str) -> Iterator[str]:
-    return (content for _, _, content in _lines(text) if not is_comment(content))
+    lines = (content for batch in _batches(text) for _, _, content in _lines(*batch))
+    return (content for content in lines if not is_comment(content))
 
 
-def _lines(text: str) -> Iterator[tuple[int, int, str]]:
-    """The number, the offset and the content of each line that is not blank."""
-    start = line = 0
+def _batches(text: str) -> Iterator[tuple[int, int, str]]:
+    """The first line's number, the offset and the text of each run of whole lines."""
+    line, start = 1, 0
     while start < len(text):
         stop = text.find("\n", start + _BATCH)
-        for content in text[start : stop if stop >= 0 else None].split("\n"):
-            line += 1
-            if content and not content.isspace():
-                yield line, start, content
-            start += len(content) + 1
+        batch = text[start : stop if stop >= 0 else None]
+        yield line, start, batch
+        line, start = line + batch.count("\n") + 1, start + len(batch) + 1
+
+
+def _lines(first: int, start: int, batch: str) -> Iterator[tuple[int, int, str]]:
+    """The number, the offset and the content of each line that is not blank."""
+    for line, content in enumerate(batch.split("\n"), first):
+        if content and not content.isspace():
+            yield line, start, content
+        start += len(content) + 1
 
 
 def is_comment(content: str) -> bool:

@@ -1,7 +1,9 @@
 """One small file in each format, and ways to look at a graph."""
 
+import warnings
 from collections import Counter
 
+import relpoly as rp
 from relpoly.io.reader import read_bytes
 
 SAMPLES = {
@@ -104,6 +106,79 @@ mpc.dcline = [ 1 30 1 10 ];
 mpc.bus_name = { 'a'; 'b'; 'c'; 'd' };
 mpc.branch(:, [BR_R BR_X]) = mpc.branch(:, [BR_R BR_X]) / 16;
 """,
+    "net.net": """% a drawing
+*Network Alps
+*Vertices 4
+1 "Zürich" 0.1 0.2 0.5 ic Red
+2 "New Bern" 0.3 0.4
+3 Chur
+4 "Zug"
+*Arcs
+*Edges
+1 2 2.5 c Blue
+2 1
+*Edgeslist
+3 1 2
+""",
+    "net.col": "c a path, and one more node\np edge 4 2\ne 1 2\nc again\ne 2 3\n",
+    "net.stp": """33D32945 STP File, STP Format Version 1.0
+SECTION Graph
+Nodes 3
+Edges 2
+E 1 2 7
+E 2 3 9
+END
+SECTION Terminals
+Terminals 2
+T 1
+T 3
+END
+EOF
+""",
+    "net.tntp": """<NUMBER OF NODES> 3
+<FIRST THRU NODE> 1
+<NUMBER OF LINKS> 5
+<END OF METADATA>
+~ init_node term_node capacity length free_flow_time ;
+1 2 900 6 4 ;
+2 1 900 6 4 ;
+2 3 500 2.5 3 ;
+3 2 500 2.5 3 ;
+3 1 700 8 5;
+""",
+    "native.txt": """?SNDlib native format; type: network; version: 1.0
+# network alps
+META (
+  granularity = 1year
+)
+NODES (
+  Zürich ( 8.5 47.4 )
+  Bern ( 7.4 46.9 )
+  Chur
+)
+LINKS (
+  L1 ( Zürich Bern ) 40.00 0.00 0.00 0.00 ( 10.00 5.00 40.00 9.00 )
+  L2 ( Bern Chur ) 0.00 0.00 0.00 0.00 ( )
+)
+DEMANDS (
+  D1 ( Zürich Chur ) 1 7.00 UNLIMITED
+)
+ADMISSIBLE_PATHS (
+  D1 (
+    P_0 ( L1 L2 )
+  )
+)
+""",
+    "sndlib.xml": """<?xml version="1.0"?>
+<network xmlns="http://sndlib.zib.de/network" version="1.0"><networkStructure>
+<nodes><node id="Zürich"><coordinates><x>8.5</x><y>47.4</y></coordinates></node>
+<node id="Bern"><coordinates><x>7.4</x><y>46.9</y></coordinates></node><node id="Chur"/></nodes>
+<links><link id="L1"><source>Zürich</source><target>Bern</target>
+<preInstalledModule><capacity>40</capacity></preInstalledModule></link>
+<link id="L2"><source>Bern</source><target>Chur</target></link></links></networkStructure>
+<demands><demand id="D1"><source>Zürich</source><target>Chur</target></demand></demands>
+</network>
+""",
 }
 
 
@@ -122,3 +197,11 @@ def pairs(edges):
 
 def content(G):
     return list(G.nodes(data=True)), list(G.edges(data=True))
+
+
+def doubted(text, name="", **options):
+    """The graph, and the messages of its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", rp.RelpolyWarning)
+        G = read(text, name, **options)
+    return G, [str(warning.message) for warning in caught]

@@ -20,7 +20,9 @@ OPTIONS = {
     "gml": [{"names": "label"}],
     "json": [{"names": "pos"}, {"probability": "dist"}],
     "mtx": [{"entries": "probability"}, {"ignore_direction": True}],
-    "inp": [{"inactive": "drop"}],
+    "inp": [{"inactive": "drop"}, {"tanks": True}],
+    "tntp": [{"mirrored": "keep"}],
+    "net": [{"mirrored": "merge"}],
 }
 
 

@@ -53,3 +53,8 @@ def test_meanings_of_an_entry():
 def test_broken(text, message):
     with pytest.raises(rp.InputError, match=message):
         read(text)
+
+
+def test_unsigned_integers():
+    text = SAMPLES["net.mtx"].replace("integer", "unsigned-integer")
+    assert pairs(read(text).edges) == pairs(sample("net.mtx").edges)

@@ -1,6 +1,8 @@
 import codecs
 import gzip
 import io
+import subprocess
+import sys
 
 import networkx as nx
 import pytest
@@ -85,6 +87,8 @@ def test_a_guessed_code_page_is_announced(encoding, names):
         (b"a b", {"columns": "ab"}, "columns must be"),
         (b"a b", {"delimiter": ""}, "delimiter must be"),
         (b"a b", {"inactive": "drop"}, "does not apply"),
+        (b"a b", {"tanks": True}, "does not apply"),
+        (b"a b", {"directed": True, "ignore_direction": True}, "contradict"),
     ],
 )
 def test_refusals(data, options, message):
@@ -133,3 +137,30 @@ def test_find_node():
         find_node(G, "None")
     with pytest.raises(rp.InputError, match="not a node"):
         find_node(G, "7")
+
+
+UNDER_A_LIMIT = """
+import resource, sys, psutil, relpoly
+room = psutil.Process().memory_info().vms + 120_000_000
+resource.setrlimit(resource.RLIMIT_AS, (room, room))
+for path in sys.argv[1:]:
+    try:
+        print(relpoly.read_graph(path).size())
+    except relpoly.LimitExceeded:
+        print("refused")
+"""
+
+
+@pytest.mark.address_space
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_under_a_limit_on_the_address_space(tmp_path):
+    files = {
+        "small.txt": b"a b\nb c\nc a\n",
+        "dense.csv": b"1,2\n" * 700_000,  # passes the estimate from the size of the file
+        "large.csv.gz": gzip.compress(b"1,2\n" * 25_000_000, 1),
+    }
+    for name, data in files.items():
+        (tmp_path / name).write_bytes(data)
+    command = [sys.executable, "-c", UNDER_A_LIMIT, *(tmp_path / name for name in files)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert (done.stdout.split(), done.stderr) == (["3", "refused", "refused"], "")

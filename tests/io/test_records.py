@@ -97,3 +97,33 @@ def test_topohub(key):
 def test_broken(name, old, new, message):
     with pytest.raises(rp.InputError, match=f"^{name}: .*{message}"):
         read(SAMPLES[name].replace(old, new), name)
+
+
+def test_groups_in_a_drawing_are_not_nodes():
+    graphml = SAMPLES["net.graphml"].replace('id="c"', 'id="c" yfiles.foldertype="folder"')
+    gml = SAMPLES["net.gml"].replace("id 3 ", "id 3 isGroup 1 ")
+    for text in (graphml, gml):
+        G = read(text)
+        assert len(G) == 3 and nx.is_connected(G) and "groups" in G.graph["notes"][0]
+    with pytest.warns(rp.RelpolyWarning, match="edges end at the groups"):
+        assert len(read(gml.replace("target 2", "target 3"))) == 4
+    with pytest.warns(rp.RelpolyWarning, match="hold graphs"):
+        sample("net.graphml")
+
+
+def test_graph_tool_types():
+    text = SAMPLES["net.graphml"].replace('"int"', '"vector_float"').replace(">0.5<", ">0x1p-2<")
+    assert read(text)["Zürich"]["b"][0]["p"] == 0.25
+
+
+@pytest.mark.parametrize(("ids", "graph"), [("xyz", {}), ([1, 2, 3], {}), ([2, 0, 1], [])])
+def test_json_links_by_position(ids, graph):
+    links = [{"source": 0, "target": 1}, {"source": 1, "target": 2}]
+    text = json.dumps({"graph": graph, "nodes": [{"id": v} for v in ids], "links": links})
+    with pytest.warns(rp.RelpolyWarning, match="positions"):
+        assert pairs(read(text).edges) == pairs([ids[:2], ids[1:]])
+
+
+def test_json_links_by_id():
+    text = '{"nodes": [{"id": 2}, {"id": 0}, {"id": 1}], "links": [{"source": 0, "target": 1}]}'
+    assert list(read(text).edges()) == [(0, 1)]
