@@ -66,8 +66,8 @@ def rivals(lines: Iterable[str], delimiter: str) -> list[tuple[str, bool]]:
             for marks in (other, other + delimiter):
                 split = [_split(content, marks) for content in sample]
                 if len(set(map(len, split))) == 1 and len(split[0]) > 1:
-                    # Names of two words, as in "Plant 1,Town 1", are no sign by themselves.
-                    sign = marks == other and other != BLANKS and delimiter != "\t"
+                    # Names such as "Plant 1" or "Ulm, DE" are no sign by themselves.
+                    sign = marks == other != BLANKS and f"{other} " not in sample[0]
                     if (chains := _chains(split)) or sign:
                         found.append((marks, chains))
     return sorted(found, key=lambda rival: not rival[1])

@@ -106,6 +106,8 @@ def take_other_headers(body: list[Row], head: Row, ends: tuple[int, int], draft:
         if _stands_apart(row, body, ends):
             if any(number(cell) is not None for cell in row.cells):
                 continue
+            if row.cells[u][-1].isdigit() and not _has_no_number(row, body):
+                continue  # nodes may be called "Bus 1" and "Bus 2"
             if sorted(found) != sorted(ends) or len(row.cells) != len(head.cells):
                 raise broken(row.line, f"{shown(row.cells)} is a second header, of other columns")
             draft.doubt(f"line {row.line}, {shown(row.cells)}, is read as a second header")

@@ -211,7 +211,8 @@ def _ends(names: list[str], links: list[Row], line: int, draft: Draft) -> tuple[
             f"it is not clear which of {shown(names)} are the ends of an edge. Call them source "
             f"and target in the header, or name the columns{_example(links)}",
         )
-    if len(names) > 3 and first.isdisjoint(second) and not draft.options.get("columns"):
+    more_candidates = sum(not names_probability(name) for name in names[2:]) > 1
+    if more_candidates and first.isdisjoint(second) and not draft.options.get("columns"):
         draft.doubt(
             f"the columns {shown(names[:2])} are read as the ends, but share no node. Call the "
             f"ends source and target in the header, or name the columns{_example(links)}"

@@ -112,16 +112,26 @@ def _recurring(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
 def _is_named_header(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
     line, cells, *_ = rows[at]
     rest = [i for i in range(len(cells)) if i not in ends]
-    if any(_text_over_numbers(rows, at, i) for i in rest):
+    has_number = any(number(cells[i]) is not None for i in rest)
+    from_zero = cells[ends[0]].endswith("0")
+    if any(_text_over_numbers(rows, at, i) for i in rest) and not (has_number and from_zero):
         return True
-    if any(number(cells[i]) is not None for i in rest):  # an edge, unless years name columns
+    if has_number:  # an edge, unless years name columns
         years = all(re.fullmatch(r"\D*|(?:19|20)\d\d", cells[i]) for i in rest)
         return years and cells[ends[0]][1:].isalpha() and not _recurring(rows, at, ends)
+    if from_zero and not rest and _numbered_alike(rows, at, ends):
+        return False
     if not _recurring(rows, at, ends):
         return True
     if at or len(cells[ends[0]]) == 1 or _NUMBERED_END.fullmatch(bare_name(cells[ends[0]])):
         return False  # as in "u v", "v w", or "node1 node2", "node2 node3"
     raise broken(line, f"{shown(cells)} looks like a header, but names a node too. {_CHOOSE}")
+
+
+def _numbered_alike(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
+    """Whether the rows below "Bus 0, Bus 1" go on with such names, so that it is an edge."""
+    below = (cell for row in rows[at : at + 200] for i in ends for cell in row.cells[i : i + 1])
+    return len({cell.rstrip("0123456789") for cell in below}) == 1
 
 
 def _is_other_header(rows: list[Row], at: int, ends: tuple[int, int]) -> bool:
