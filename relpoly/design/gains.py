@@ -47,7 +47,9 @@ def best_links(problem: Problem, pairs: Indices, chances: NDArray[Any], budget: 
         ceilings = gain_ceilings(problem, pairs[kept], budget) * chances[kept]
         likely = kept[np.argsort(-ceilings, kind="stable")[: _FEW // 2]]
         kept = kept[ceilings >= _compare(problem, pairs[likely], chances[likely], budget)[1]]
-    return kept[_compare(problem, pairs[kept], chances[kept], budget)[0]]
+    if len(kept) < len(pairs):
+        pairs, chances = pairs[kept], chances[kept]
+    return kept[_compare(problem, pairs, chances, budget)[0]]
 
 
 def gain_ceilings(problem: Problem, pairs: Indices, budget: Budget) -> NDArray[Any]:
@@ -84,11 +86,13 @@ def _compare(
     problem: Problem, pairs: Indices, chances: NDArray[Any], budget: Budget
 ) -> tuple[NDArray[np.bool_], Any]:
     """Which links are best, and a gain below which no link could count as equal to them."""
+    budget.check()
     counts = np.bincount(pairs.ravel(), minlength=problem.n)
     nodes = np.flatnonzero(counts).astype(np.int32)
     turned = counts[pairs[:, 1]] > counts[pairs[:, 0]]  # so that few replays cover all pairs
     budget.check()
     u, v = (np.cumsum(counts > 0) - 1)[np.where(turned[:, None], pairs[:, ::-1], pairs)].T
+    budget.check()
     replayed = np.bincount(u, minlength=len(nodes)) > 0
     sources, source = np.flatnonzero(replayed), (np.cumsum(replayed) - 1)[u]
     budget.require(48.0 * len(sources) * len(nodes), "the gains of the links")

@@ -184,6 +184,7 @@ def _by_gain(
     named = np.concatenate(strides) if strides else problem.ends[:0]
     chances = _chances(problem, named, p, link_p)
     pairs = origin_of(problem).node_of[named]
+    budget.check()
     problem = problem.replace(p=p.spread(len(problem.element_rows)))
     chosen = []
     for _ in range(k):

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..model.errors import InputError
 from ..model.network import Indices, Network
+from ..runtime.polling import polled
 
 Link: TypeAlias = tuple[Hashable, Hashable]
 
@@ -29,13 +30,14 @@ class FreePairs:
         if candidates is not None:
             self._read(candidates)
             ends = np.array(list(self._spelling), dtype=np.int32).reshape(-1, 2)
-            self._codes = np.setdiff1d(self._encode(ends), self._codes)
+            listed = self._encode(ends)
+            self._codes = listed[~np.isin(listed, self._codes, assume_unique=True)]
         self.count = len(self._codes) if self.listed else n * (n - 1) // 2 - len(self._codes)
 
     def _read(self, candidates: Iterable[Any]) -> None:
         if isinstance(candidates, str | bytes) or not isinstance(candidates, Iterable):
             raise InputError(f"candidates must be an iterable of (u, v) pairs, not {candidates!r}")
-        for position, pair in enumerate(candidates):
+        for position, pair in enumerate(polled(candidates)):
             try:
                 if isinstance(pair, str | bytes):
                     raise TypeError

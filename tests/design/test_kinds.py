@@ -44,13 +44,19 @@ def test_against_enumeration(case, elements):
     groups, node_p = failures.get("groups", []), failures.get("node_p", 1)
     node_p = node_p if isinstance(node_p, dict) else dict.fromkeys(G, node_p)
     elements = "nodes" if elements == "groups" and not groups else elements
-    chances = {"edges": p, "nodes": node_p, "groups": dict(enumerate(g.p for g in groups))}[elements]
+    chances = {"edges": p, "nodes": node_p, "groups": dict(enumerate(g.p for g in groups))}[
+        elements
+    ]
 
     def given_that(x, works):
         if elements == "groups":
             changed = [*groups[:x], dataclasses.replace(groups[x], p=works), *groups[x + 1 :]]
             return loss(G, p, groups=changed)
-        return loss(G, p | {x: works}) if elements == "edges" else loss(G, p, node_p=node_p | {x: works})
+        return (
+            loss(G, p | {x: works})
+            if elements == "edges"
+            else loss(G, p, node_p=node_p | {x: works})
+        )
 
     def found(kind, p=p or Fraction(1)):
         return rp.importance(G, p, measure=measure, kind=kind, elements=elements, **failures)
@@ -84,7 +90,9 @@ def test_the_published_bridge():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("measure", [rp.AllTerminal(), rp.ConnectedNodes(0), rp.DisconnectedPairs()])
+@pytest.mark.parametrize(
+    "measure", [rp.AllTerminal(), rp.ConnectedNodes(0), rp.DisconnectedPairs()]
+)
 def test_ratios_keep_their_digits_when_failures_are_rare(kind, measure):
     G, p = nx.complete_graph(5), 1 - 1e-9  # most of its edges matter 1e18 times less than others
     G.add_edges_from([(3, 5), (5, 4), (0, 6), (6, 7), (7, 0)])

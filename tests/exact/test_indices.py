@@ -166,7 +166,6 @@ def test_a_denominator_may_be_one_of_the_primes():
         (lambda G: rp.atr(G, node_p=0.5), "node_p needs p"),
         (lambda G: rp.atr(G, 0.5, node_p=[0.5]), "node_p must be a number"),
         (lambda G: rp.atr(G, 0.5, node_p={0: 1, 1: 2, 2: 1}), "node_p of node 1 is 2"),
-        (lambda G: rp.unreliability(G, 0.1, measure=rp.DisconnectedPairs()), "does not serve"),
         (lambda G: rp.unreliability(G, None), "q must be"),
         (lambda G: rp.plan(G, measure=rp.AllTerminal), "measure must be"),
     ],

@@ -66,7 +66,9 @@ def test_shares_do_not_depend_on_the_unit_of_weight(weight):
     G = nx.petersen_graph()
     weights = dict.fromkeys(G, weight)
     assert rp.apc(G, 0.9, weight=weights) == pytest.approx(rp.apc(G, 0.9), rel=1e-13)
-    lost, unit = (rp.unreliability(G, 0.1, measure=rp.ConnectedNodes(0, w)) for w in (weights, None))
+    lost, unit = (
+        rp.unreliability(G, 0.1, measure=rp.ConnectedNodes(0, w)) for w in (weights, None)
+    )
     assert lost == pytest.approx(unit, rel=1e-13)
 
 
