@@ -25,6 +25,7 @@ from .exact.invariants import domination as domination
 from .exact.invariants import minimum_domination as minimum_domination
 from .exact.invariants import parity as parity
 from .exact.invariants import tutte_polynomial as tutte_polynomial
+from .exact.outage import outage_distribution as outage_distribution
 from .exact.planning import Plan as Plan
 from .exact.planning import plan as plan
 from .inexact.asymptotics import MinimumCuts as MinimumCuts

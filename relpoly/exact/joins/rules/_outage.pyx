@@ -5,7 +5,7 @@ is cut off. A link from a reached node to one that is cut off must fail. Every n
 to be reached must really be, and that is checked as for terminals. So in each state of the network
 exactly one guess survives.
 
-A node that is not reached has its weight's input for a factor. The caller puts z ** weight there.
+A node v that is not reached gives the factor in input row `z_row + v`, which is z ** its weight.
 """
 
 cimport cython
@@ -28,7 +28,7 @@ cdef class Outage(Relations):
     def __init__(self, problem):
         super().__init__(problem)
         self.problem, self.guess_bits, self.output = problem, 2, Output.OUTAGE
-        self.weight_rows = self.hold(weight_rows(problem))
+        self.weight_rows = self.hold(problem.z_row + np.arange(problem.n, dtype=np.int32))
 
     def growth(self):
         return growth.of_outages(self.problem, self.node_rows != NULL)
@@ -71,8 +71,3 @@ cdef class Outage(Relations):
     cdef int read_row(self, const Table* table, uint32_t row, Reading* readings) noexcept nogil:
         readings[0] = Reading(MASS, self.output)
         return 1
-
-
-def weight_rows(problem):
-    """The input rows for z ** weight. They follow the problem's own, one a node."""
-    return problem.z_row + 1 + np.arange(problem.n, dtype=np.int32)
