@@ -1,4 +1,4 @@
-"""Monte Carlo estimates: random orders for whole curves, random cuts for rare failures."""
+"""Monte Carlo estimates: random orders for whole curves, strata and cuts for rare failures."""
 
 from .estimator import estimate
 from .result import Estimate

@@ -6,7 +6,7 @@ of the arcs that leave A. Let each arc be shut with exp(-its residual capacity),
 Then no open arc leaves A with probability exp(D - weight): every minimum cut is closed for
 certain, and each heavier cut as often as it should be beside them. So
 
-    P(the source's block is some A) = exp(-D) E[the number of closed, connected sets A].
+    P(the source's component is some A) = exp(-D) E[the number of closed, connected sets A].
 
 Knuth's estimator counts those sets: it follows one line of random choices, and multiplies the
 numbers of options. Whether A is connected depends on the edges inside it, whether the sinks

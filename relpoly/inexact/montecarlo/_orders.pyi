@@ -10,7 +10,7 @@ class Score(IntEnum):
     TERMINALS_JOINED = 1
     JOINED_PAIRS = 2
     ROOT_MASS = 3
-    ONE_BLOCK = 4
+    CONNECTED_SET = 4
 
 def add_gains(
     score: int,

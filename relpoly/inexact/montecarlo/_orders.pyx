@@ -1,6 +1,6 @@
 """Insert edges or nodes in random order, with union-find, and record what each one gains.
 
-Whether an edge joins two blocks is a coin toss that the processor cannot predict, so the
+Whether an edge joins two components is a coin toss that the processor cannot predict, so the
 inner loops use masks and products in place of branches.
 """
 
@@ -15,30 +15,30 @@ cdef extern from "runtime/vector.h":
 
 
 cpdef enum Score:
-    ALL_JOINED = 0        # 1 once there is one block
-    TERMINALS_JOINED = 1  # 1 once one block holds all the mass
-    JOINED_PAIRS = 2      # the sum of mass × mass over the pairs that share a block
-    ROOT_MASS = 3         # the mass of the root's block
-    ONE_BLOCK = 4         # the elements are nodes: 1 while those inserted form one block
+    ALL_JOINED = 0        # 1 once there is one component
+    TERMINALS_JOINED = 1  # 1 once one component holds all the mass
+    JOINED_PAIRS = 2      # the sum of mass × mass over the pairs that share a component
+    ROOT_MASS = 3         # the mass of the root's component
+    CONNECTED_SET = 4         # the elements are nodes: 1 while those inserted form one component
 
 cdef enum:
     RUN = 64  # elements drawn before they are inserted, so that their cache misses overlap
     NANOSECONDS_AN_ELEMENT = 20
     LARGE = 1 << 15  # nodes
-    ROOT_SIZE = 1 << 30  # keeps the root at the head of its block
+    ROOT_SIZE = 1 << 30  # keeps the root at the head of its component
 
 cdef struct Element:  # an edge, or the node u
     int32_t u
     int32_t v
 
 cdef struct Member:
-    int32_t parent  # itself at the head of a block
-    int32_t size    # of the block, at its head; 0 for a node that is not yet inserted
+    int32_t parent  # itself at the head of a component
+    int32_t size    # of the component, at its head; 0 for a node that is not yet inserted
 
 cdef struct Forest:
     Member* members  # n
-    double* mass     # n; of the block, at its head
-    int32_t blocks   # those that count for the score
+    double* mass     # n; of the component, at its head
+    int32_t components   # those that count for the score
     int32_t root
     bint large       # whether `members` outgrows the caches
     int64_t fetched
@@ -74,7 +74,7 @@ cdef inline bint insert_edges(
 ) noexcept nogil:
     cdef Member* members = forest.members
     cdef double* mass = forest.mass
-    cdef int32_t a, b, differ, blocks = forest.blocks, root = forest.root
+    cdef int32_t a, b, differ, components = forest.components, root = forest.root
     cdef int64_t k
     cdef double added
     for k in range(count):
@@ -90,12 +90,12 @@ cdef inline bint insert_edges(
             else:
                 differ = mass[a] * added > 0
             mass[a] += added
-        blocks -= differ
-        if blocks == 1:
+        components -= differ
+        if components == 1:
             if score == ALL_JOINED or score == TERMINALS_JOINED:
                 gains[k * step] += 1
             return True
-    forest.blocks = blocks
+    forest.components = components
     return False
 
 
@@ -105,7 +105,7 @@ cdef bint insert_nodes(
     cdef Member* members = forest.members
     cdef const int32_t* neighbours = forest.neighbours
     cdef int32_t* present = forest.present
-    cdef int32_t node, head, other, before, blocks = forest.blocks
+    cdef int32_t node, head, other, before, components = forest.components
     cdef int64_t k, arc, found
     for k in range(count):
         node = head = nodes[k].u
@@ -114,17 +114,17 @@ cdef bint insert_nodes(
             present[found] = neighbours[arc]
             found += members[neighbours[arc]].size != 0
         members[node].size = 1
-        before = blocks == 1
-        if before and found:  # all that are present share one block
+        before = components == 1
+        if before and found:  # all that are present share one component
             members[node].parent = find(members, present[0])
             members[members[node].parent].size += 1
             continue
-        blocks += 1
+        components += 1
         for arc in range(found):
             other = find(members, present[arc])
-            blocks -= unite(members, &head, &other)
-        gains[k * step] += <int32_t>(blocks == 1) - before
-    forest.blocks = blocks
+            components -= unite(members, &head, &other)
+        gains[k * step] += <int32_t>(components == 1) - before
+    forest.components = components
     return False
 
 
@@ -136,7 +136,7 @@ cdef void fetch_members(
     cdef int64_t k, arc
     cdef int32_t u, v
     forest.fetched += count  # GCC drops a function that does nothing but prefetch
-    if score == ONE_BLOCK:
+    if score == CONNECTED_SET:
         for k in range(count):
             prefetch(forest.first + elements[k].u)
             prefetch(members + elements[k].u)
@@ -234,7 +234,7 @@ def add_gains(
     that of the failed ones. The score must not be final before any element is inserted.
     """
     cdef int64_t sample, size = given.shape[0]
-    cdef int32_t node, blocks = 0, n = <int32_t>mass.shape[0]
+    cdef int32_t node, components = 0, n = <int32_t>mass.shape[0]
     cdef bint ordered = chances is None
     cdef Forest forest
     cdef Member* singletons
@@ -245,7 +245,7 @@ def add_gains(
     forest.root = root
     forest.large = n > LARGE
     forest.fetched = 0
-    if score == ONE_BLOCK:
+    if score == CONNECTED_SET:
         forest.first = &first[0]
         forest.neighbours = &neighbours[0] if neighbours.shape[0] else NULL
         work += NANOSECONDS_AN_ELEMENT * neighbours.shape[0]
@@ -257,19 +257,19 @@ def add_gains(
         forest.members = singletons + n
         forest.mass = <double*>(forest.members + n)
         elements = <Element*>(forest.mass + n)
-        if score == ONE_BLOCK:
+        if score == CONNECTED_SET:
             forest.present = <int32_t*>arena.take(neighbours.shape[0] * sizeof(int32_t))
         memcpy(elements, &given[0, 0], size * sizeof(Element))
         for node in range(n):
-            singletons[node] = Member(node, score != ONE_BLOCK)
-            blocks += mass[node] > 0 if score == TERMINALS_JOINED else score != ONE_BLOCK
+            singletons[node] = Member(node, score != CONNECTED_SET)
+            components += mass[node] > 0 if score == TERMINALS_JOINED else score != CONNECTED_SET
         if score == ROOT_MASS:
             singletons[root].size = ROOT_SIZE
         for sample in range(seeds.shape[0]):
             memcpy(forest.members, singletons, n * sizeof(Member))
-            if score != ALL_JOINED and score != ONE_BLOCK:
+            if score != ALL_JOINED and score != CONNECTED_SET:
                 memcpy(forest.mass, &mass[0], n * sizeof(double))
-            forest.blocks = blocks
+            forest.components = components
             row = &gains[rows[sample], 0]
             if ordered:
                 sample_order(score, &forest, elements, size, seeds[sample], row)

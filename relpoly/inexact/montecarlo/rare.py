@@ -1,165 +1,139 @@
-"""The unreliability of a network that seldom fails, from random cuts.
+"""Estimates a small loss again, where random orders saw too little of it.
 
-Number the terminals. The network fails if, for exactly one i, the terminals before i are
-connected to each other and not to i. A sample picks i, and `_cuts` estimates the chance of
-that as exp(-D_i) times a count of cuts, where D_i is the weight of the lightest. As q falls
-the count tends to a fixed distribution, so the relative error stays bounded.
+Two samplers serve that. The one in strata.py serves every problem, and knows the most that a
+sample can be. The one in cuts.py serves plain connectivity. It is the more precise where paths
+are long and q is moderate, but its samples have no useful bound: a failure that it never drew
+may open a vast number of cuts. So it may give the estimate and the lower end of an interval, and
+never gives the upper end.
 """
 
-from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.network import Indices
+from ...exact.underflow import TINY
+from ...model.network import Mask
 from ...model.problem import Problem
-from ...runtime._arena import Arena
-from ...runtime.batches import run_batches
 from ...runtime.budget import Budget
-from ._cuts import Cuts
-from .sampling import (
-    SECONDS_AN_ELEMENT,
-    Arcs,
-    Floats,
-    Integers,
-    Sampler,
-    arcs_of,
-    block_numbers,
-)
+from .cuts import sample_cuts
+from .sampling import SECONDS_AN_ELEMENT, Integers
 from .shares import Shares
+from .strata import Strata, sample_strata, strata_of
+from .wiring import Masses, Wiring, chances_of, waypoints_of, wiring_of
 
-_FULL_CAPACITY = 1 << 20
-_LENGTH_POWERS = (0, 1, 2, 4)
-_LEAST_EFFECTIVE = 16  # samples; where fewer carry the sum, larger ones are likely to be unseen
-_DEAD = 1e-300  # an edge of less weight never works; its share of the heaviest could underflow
-_BYTES_AN_ELEMENT = 150
-_WHAT = "sampling cuts"
-
-
-@dataclass(frozen=True, eq=False)
-class CutJob(Sampler):
-    """``batches`` batches a point. Each gives the `_moments` of its samples."""
-
-    least_batch = 200
-    arcs: Arcs
-    capacity: Indices
-    """Of each arc: its weight as a share of the heaviest, rounded down."""
-    weight: Floats
-    """Of each arc: -ln q as a share of the heaviest."""
-    scales: Floats
-    """Of each point: the heaviest -ln q."""
-    flows: Integers
-    """Of each source: the value of its maximum flow."""
-    lengths: Integers
-    """Of each source: the edges that its flow fills, a clue to how many cuts it has."""
-
-    def lightest(self, point: int) -> Floats:
-        """-D for each source."""
-        return np.asarray(-self.scales[point] / _FULL_CAPACITY * self.flows)
-
-    def chances(self, point: int) -> Floats:
-        """How often each source is picked: ideally, as often as it is the one that fails.
-
-        Its number of cuts is unknown: 1 for a star, and about its length squared for a ring.
-        A mixture of such guesses is never much worse than the best of them.
-        """
-        lightest, lengths = self.lightest(point), np.log(self.lengths)
-        guesses = [lightest + power * lengths for power in _LENGTH_POWERS]
-        return np.asarray(np.mean([np.exp(guess - _log_sum(guess)) for guess in guesses], axis=0))
-
-    def __call__(self, batch: int, budget: Budget) -> Floats:
-        point, part = divmod(batch, self.batches)
-        stream, arcs, scale = self.stream(batch), self.arcs, self.scales[point]
-        chances = self.chances(point)
-        picks = np.sort(stream.choice(len(chances), len(self.span(part)), p=chances))
-        weight = scale * self.weight
-        edge_arcs = np.flatnonzero(np.arange(len(weight)) < arcs.twin).astype(np.int64)
-        hazard = -np.cumsum(np.log(-np.expm1(-weight[edge_arcs])))
-        seed = int(stream.integers(2**63))
-        with Arena(budget, _WHAT) as arena:
-            cuts = Cuts(arena, arcs.first, arcs.head, arcs.twin, self.capacity)
-            unit = scale / _FULL_CAPACITY
-            logs = cuts.log_counts(picks + 1, weight, unit, edge_arcs, hazard, seed)
-        return _moments(logs + self.lightest(point)[picks] - np.log(chances[picks]))
+_RARE = 0.01  # a loss below this share is estimated again
+_PRECISE = 0.02  # unless its 95% interval is within this share of it already
+_LEAST_SAMPLES = 400  # a point
+_LEAST_WORK = 4_000_000  # elements; a large network gets fewer than those samples in its strata
+_CONFIRMED = 2e-3  # cuts need no second opinion if a guaranteed ceiling is this near, relatively
+_ROUNDING = 1e-9  # relative; more than a ceiling can lose in a million additions
 
 
-def _log_sum(logs: Floats) -> float:
-    peak = logs.max()
-    return float(peak + np.log(np.exp(logs - peak).sum()) if peak > -np.inf else peak)
+class Losses(NamedTuple):
+    """The shares that are lost, one entry a point."""
+
+    lost: Shares
+    upper: Shares
+    """The estimate that gives the upper ends of the intervals. Its samples are bounded."""
+    changed: Integers
+    """The points whose estimate is no longer that of the random orders."""
 
 
-def _moments(logs: Floats) -> Floats:
-    """The logarithms of the largest sample, of their sum and of the sum of their squares."""
-    return np.array([logs.max(), _log_sum(logs), _log_sum(2 * logs)])
+class RareFailures:
+    """The problem must come from ``with_sure_root``."""
+
+    def __init__(self, problem: Problem, masses: Masses, entropy: int, budget: Budget) -> None:
+        self.problem, self.masses, self.entropy, self.budget = problem, masses, entropy, budget
+        self.elements = problem.n + problem.m + sum(map(len, problem.groups))
+
+    @cached_property
+    def wiring(self) -> Wiring:
+        return wiring_of(self.problem, self.masses, self.budget)
+
+    @cached_property
+    def _with_waypoints(self) -> Wiring | None:
+        """Terminals far apart have long paths and loose bounds. Waypoints make the paths short."""
+        if self.problem.weighted or self.problem.terminals is None:
+            return None
+        waypoints = waypoints_of(self.problem, self.masses.mass > 0)
+        if not waypoints.any():
+            return None
+        return wiring_of(self.problem, self.masses, self.budget, waypoints)
+
+    def refine(self, orders: Shares, samples: int) -> Losses:
+        """Improve on the estimate from ``samples`` random orders."""
+        points = np.flatnonzero(self._is_rare(orders, samples))
+        if not len(points):
+            return Losses(orders, orders, points)
+        each, cuts = samples // len(points), None
+        work = max(each, _LEAST_SAMPLES) * self.elements * len(points)
+        self.budget.expect_batches(SECONDS_AN_ELEMENT * work, "sampling rare failures")
+        if self._has_cuts:
+            cuts = sample_cuts(
+                self.problem, points, max(each, _LEAST_SAMPLES), self.entropy, self.budget
+            )
+        each = max(each, min(_LEAST_SAMPLES, _LEAST_WORK // self.elements), 8)
+        found = [
+            self._at(point, orders.take([point]), cuts and cuts.take([place]), each)
+            for place, point in enumerate(points.tolist())
+        ]
+        lost, upper = (orders.replace(points, Shares.joined(x)) for x in zip(*found, strict=True))
+        return Losses(lost, upper, points[(np.array(lost) != np.array(orders)).any(axis=0)[points]])
+
+    @property
+    def _has_cuts(self) -> bool:
+        return self.problem.plain and not self.problem.weighted
+
+    def _is_rare(self, orders: Shares, samples: int) -> Mask:
+        # With few samples, a failure or two that were seen by luck do not rule out a rare event.
+        rare = (orders.mean < min(_RARE + 5 / samples, 0.25)) & (orders.least < orders.most)
+        # The points are part of the identity of the cuts' checkpoints, so none is left out there.
+        return rare if self._has_cuts else rare & ~_is_precise(orders)
+
+    def _at(
+        self, point: int, orders: Shares, cuts: Shares | None, samples: int
+    ) -> tuple[Shares, Shares]:
+        """The estimate at one point, and the one that gives its upper end."""
+        bounded = orders
+        if not _is_precise(orders):
+            strata = self._strata(point, samples)
+            ceiling = strata.ceiling
+            if ceiling < TINY:
+                return (Shares.at_one_point(0, 0, ceiling, samples),) * 2
+            if cuts and abs(ceiling - cuts.mean[0]) <= _CONFIRMED * ceiling:
+                return cuts, Shares.certain(ceiling * (1 + _ROUNDING))
+            self.budget.claim(strata.size, "sampling rare failures")
+            entropy = self.entropy + 1 + point  # the cuts have self.entropy
+            trials = sample_strata(strata, samples, self.elements, entropy, self.budget)
+            self.budget.release(strata.size)
+            if trials.mean[0] < 0.5 and _length(trials) < _length(orders):
+                bounded = trials
+        return cuts if cuts and _cuts_are_better(cuts, bounded) else bounded, bounded
+
+    def _strata(self, point: int, samples: int) -> Strata:
+        p, q = chances_of(self.problem, self.wiring.rows, point)
+        steps = samples * self.elements
+        strata = strata_of(self.wiring, p, q, steps, self.budget)
+        if strata.loose and strata.ceiling >= TINY and self._with_waypoints is not None:
+            other = strata_of(self._with_waypoints, p, q, steps, self.budget)
+            return other if other.ceiling < strata.ceiling else strata
+        return strata
 
 
-def rare_failures(
-    problem: Problem, weights: Floats, scales: Floats, samples: int, entropy: int, budget: Budget
-) -> Shares:
-    """The unreliability where edge e fails with exp(-scale × weights[e]), for each scale.
-
-    The terminals must be connected by the edges of positive weight.
-    """
-    elements = problem.n + problem.m
-    budget.expect_batches(SECONDS_AN_ELEMENT * samples * elements * len(scales), _WHAT)
-    budget.claim(_BYTES_AN_ELEMENT * elements // 2, _WHAT)
-    ends, weights, n, terminals = _fallible_part(problem, weights)
-    counts = np.full((2, len(scales)), [[samples], [samples - 1]], float)
-    if terminals == 1:
-        return Shares(*np.zeros((4, len(scales))), *counts)
-    arcs, heaviest = arcs_of(ends, n), weights.max()
-    weight = weights[arcs.edge] / heaviest
-    capacity = (weight * _FULL_CAPACITY).astype(np.int32)
-    with Arena(budget, _WHAT) as arena:
-        flows, lengths = Cuts(arena, arcs.first, arcs.head, arcs.twin, capacity).flows(terminals)
-    job = CutJob(
-        entropy, samples, elements, arcs, capacity, weight, scales * heaviest, flows, lengths + 1
-    )
-    results: list[Floats] = []
-    all_points = replace(job, samples=samples * len(scales))
-    threads = all_points.threads(budget, _BYTES_AN_ELEMENT * elements // 2)
-    run_batches(
-        job, job.batches * len(scales), budget, results.append, threads=threads, stage=_WHAT
-    )
-    by_point = np.reshape(results, (len(scales), job.batches, 3))
-    table = np.array([_summary(job, point, moments) for point, moments in enumerate(by_point)])
-    return Shares(*table.T, *counts)
+def _length(shares: Shares) -> float:
+    low, high = shares.interval(0.95)
+    return float(high[0] - low[0])
 
 
-def _summary(job: CutJob, point: int, moments: Floats) -> tuple[float, float, float, float]:
-    """The mean, its error, and the least and the most that a sample is taken to be."""
-    peak, total, squares = moments[:, 0].max(), _log_sum(moments[:, 1]), _log_sum(moments[:, 2])
-    if peak == -np.inf:
-        return 0.0, 0.0, 0.0, 1.0
-    mean = min(float(np.exp(total - np.log(job.samples))), 1.0)
-    effective = np.exp(2 * total - squares)
-    error = mean * np.sqrt(max(job.samples / effective - 1, 0) / (job.samples - 1))
-    # No useful bound on a sample is known. Allow for one that failed edges beside the flow,
-    # by a chance too small to have been seen, have given a cut at every edge of the flow.
-    unseen = _log_sum(job.lightest(point) + np.log(job.lengths))
-    most = np.exp(max(peak, unseen)) if effective >= _LEAST_EFFECTIVE else 1.0
-    return mean, error, 0.0, min(most, 1.0)
+def _is_precise(shares: Shares) -> Mask:
+    low, high = shares.interval(0.95)
+    return high - low <= 2 * _PRECISE * shares.mean
 
 
-def _fallible_part(problem: Problem, weights: Floats) -> tuple[Indices, Floats, int, int]:
-    """Contract the perfect edges, drop the dead ones and loops, and put the terminals first.
-
-    Returns the edges' ends and weights, and the numbers of nodes and of terminals.
-    """
-    ends, n = problem.ends, problem.n
-    terminals = np.arange(n) if problem.terminals is None else problem.terminals
-    if (perfect := np.isinf(weights)).any():
-        block = block_numbers(ends[perfect], n)
-        ends, terminals, n = block[ends], np.unique(block[terminals]), int(block.max()) + 1
-    fallible = (weights > _DEAD) & (ends[:, 0] != ends[:, 1])
-    ends = ends[fallible]
-    # Hubs go first, as sinks. The rest come in random rounds that double in size, so that every
-    # later source is near some sink and all the flows together cost little more than a few.
-    # Within a round the given order stays, which suits the caches.
-    degree = np.bincount(ends.ravel(), minlength=n)
-    rank = np.ones(n)
-    rank[terminals] = -np.frexp(degree[terminals])[1]
-    rounds = np.frexp(np.random.default_rng(0).random(n))[1]
-    rounds[rank > 0] = 0
-    number = np.empty(n, dtype=np.int32)
-    number[np.lexsort((rounds, rank))] = np.arange(n)
-    return number[ends], weights[fallible], n, len(terminals)
+def _cuts_are_better(cuts: Shares, bounded: Shares) -> bool:
+    """Whether they are the more precise, and the bounded samples do not contradict them."""
+    low, high = bounded.interval(0.99)
+    if not low[0] <= cuts.mean[0] <= min(high[0], 0.5) or not cuts.mean[0]:
+        return False
+    return not _is_precise(bounded) and cuts.interval(0.99)[0][0] > low[0]

@@ -1,13 +1,14 @@
-"""What the two samplers share: arcs, batches and their random streams."""
+"""What the samplers share: arcs, the order of terminals, batches and their random streams."""
 
 import hashlib
-from dataclasses import dataclass, fields
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.network import Indices
+from ...model.network import Indices, Mask
 from ...runtime.budget import Budget
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -15,7 +16,7 @@ Integers: TypeAlias = NDArray[np.int64]
 
 SECONDS_AN_ELEMENT = 1e-8
 _BATCH_ELEMENTS = 1 << 21
-_STREAM_VERSION = 1  # raise it when a batch's result changes, so that old checkpoints lapse
+_LEAST_FLOAT = 5e-324
 
 
 class Arcs(NamedTuple):
@@ -27,6 +28,9 @@ class Arcs(NamedTuple):
     edge: Integers
     twin: Integers
 
+    def stored(self) -> list[object]:
+        return [self.first, self.head, self.edge, self.twin]
+
 
 def arcs_of(ends: Indices, n: int) -> Arcs:
     tails = ends.ravel()
@@ -37,17 +41,29 @@ def arcs_of(ends: Indices, n: int) -> Arcs:
     return Arcs(first, tails[order ^ 1], order >> 1, place[order ^ 1])
 
 
-def block_numbers(ends: Indices, n: int) -> Indices:
-    """The number of each node's component."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+def hubs_first(ends: Indices, terminal: Mask, rank: NDArray[Any] | int = 0) -> NDArray[np.intp]:
+    """The nodes in an order in which most terminals have earlier ones nearby.
 
-    matrix = coo_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(n, n))
-    return np.asarray(connected_components(matrix, directed=False)[1], dtype=np.int32)
+    The terminals come first, by ``rank``, and hubs lead. The rest come in random rounds that double
+    in size, so that flows from each terminal to the earlier ones together cost little more than a
+    few. Within a round the given order stays, which suits the caches.
+    """
+    n = len(terminal)
+    hub = -np.frexp(np.bincount(ends.ravel(), minlength=n))[1]
+    rounds = np.frexp(np.random.default_rng(0).random(n))[1]
+    return np.lexsort((rounds * terminal, hub * terminal, rank * terminal, ~terminal))
+
+
+def as_floats(chances: NDArray[Any]) -> Floats:
+    """A rational that is too small for a float becomes the least float, and so stays possible."""
+    floats = chances.astype(np.float64)
+    zero = np.flatnonzero(floats == 0)
+    floats[zero[chances[zero] != 0]] = _LEAST_FLOAT
+    return floats
 
 
 @dataclass(frozen=True, eq=False)
-class Sampler:
+class Sampler(ABC):
     """The base of a job that draws ``samples`` samples, which cost ``elements`` steps each.
 
     Nothing else decides how they are split into batches, so ``workers`` cannot matter.
@@ -80,15 +96,21 @@ class Sampler:
             threads //= 2
         return threads
 
+    @abstractmethod
+    def __call__(self, batch: int, budget: Budget) -> Floats: ...
+
+    @abstractmethod
+    def stored(self) -> tuple[str, list[object]]:
+        """The job's name and version, and all else that its batches depend on.
+
+        Checkpoints are found by these, so they stay as they are when the code is renamed.
+        """
+
     def identity(self) -> bytes:
-        digest = hashlib.sha256(f"{type(self).__name__} {_STREAM_VERSION}".encode())
-        digest.update(f" {self.batch_size};".encode())
-        values: list[Any] = [getattr(self, field.name) for field in fields(self)]
-        while values:
-            value = values.pop()
-            if isinstance(value, tuple):
-                values += value
-            elif isinstance(value, np.ndarray):
+        name, values = self.stored()
+        digest = hashlib.sha256(f"{name} {self.batch_size};".encode())
+        for value in reversed([self.entropy, self.samples, self.elements, *values]):
+            if isinstance(value, np.ndarray):
                 digest.update(f"{value.shape}".encode() + value.tobytes())
             else:
                 digest.update(f"{value!r};".encode())

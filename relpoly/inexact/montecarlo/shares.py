@@ -1,9 +1,11 @@
 """The sampled mean of a share in [0, 1], and its confidence interval."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
+from ...exact.underflow import TINY
 from .sampling import Floats
 
 _ROUNDING = 1e-11  # relative; keeps the true value inside when all samples are equal
@@ -22,13 +24,26 @@ class Shares(NamedTuple):
     freedom: Floats
     """The degrees of freedom of ``error``."""
 
+    @classmethod
+    def at_one_point(cls, mean: float, error: float, most: float, samples: float) -> "Shares":
+        return cls(*np.array([mean, error, 0, most, samples, samples - 1], dtype=float)[:, None])
+
+    @classmethod
+    def certain(cls, share: float) -> "Shares":
+        return cls.at_one_point(share, 0, share, 2)._replace(least=np.array([share]))
+
+    @classmethod
+    def joined(cls, parts: Iterable["Shares"]) -> "Shares":
+        return cls(*np.hstack([np.array(part) for part in parts]))
+
     def interval(self, level: float) -> tuple[Floats, Floats]:
         from scipy.special import stdtrit
 
         t = -stdtrit(self.freedom, (1 - level) / 2)
         low = self.mean - self._reach(self.mean - self.least, t)
         high = self.mean + self._reach(self.most - self.mean, t)
-        return low * (1 - _ROUNDING), np.minimum(high * (1 + _ROUNDING), 1)
+        high = high * (1 + _ROUNDING) + TINY * (self.most > 0)  # for what has underflowed
+        return np.where(low < TINY, 0, low * (1 - _ROUNDING)), np.minimum(high, 1)
 
     def _reach(self, room: Floats, t: Floats) -> Floats:
         """How far the true mean may lie towards a limit that is ``room`` away.
@@ -57,4 +72,5 @@ class Shares(NamedTuple):
         return Shares(*np.array(self)[:, np.asarray(points)])
 
     def complement(self) -> "Shares":
-        return self._replace(mean=1 - self.mean, least=1 - self.most, most=1 - self.least)
+        least = np.maximum(1 - self.most, 0)
+        return self._replace(mean=1 - self.mean, least=least, most=1 - self.least)

@@ -11,7 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relpoly as rp
-from relpoly.inexact.montecarlo.orders import OrderJob, binomial, scoring_of
+from relpoly.inexact.montecarlo.curves import binomial
+from relpoly.inexact.montecarlo.orders import OrderJob, scoring_of
+from relpoly.inexact.montecarlo.wiring import masses_of
 from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests import enumeration as en
@@ -172,9 +174,8 @@ def test_a_generator_is_advanced():
 
 def test_a_job_pickles_and_knows_its_identity():
     def job(entropy=1, measure=MEASURES[1]):
-        return OrderJob(
-            entropy, 100, 18, scoring_of(pose("index", HOUSES, measure, optional=True)), None
-        )
+        problem = pose("index", HOUSES, measure, optional=True)
+        return OrderJob(entropy, 100, 18, scoring_of(problem, masses_of(problem)), None)
 
     copy = pickle.loads(pickle.dumps(job()))
     assert np.array_equal(copy(0, Budget({})), job()(0, Budget({})))

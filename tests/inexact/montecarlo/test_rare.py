@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import relpoly as rp
-from relpoly.inexact.montecarlo.rare import rare_failures
+from relpoly.inexact.montecarlo.cuts import sample_cuts
 from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests import enumeration as en
@@ -36,13 +36,10 @@ def test_cuts_are_unbiased_at_any_q(G, data):
     q = {edge: Fraction(data.draw(choices)) for edge in en.edge_list(G)}
     exact = 1 - en.expectation(G, en.connected(terminals), {e: 1 - x for e, x in q.items()})
     assume(exact < 1)
-    with np.errstate(divide="ignore"):
-        weights = -np.log([float(x) for x in q.values()])
-    query = pose("index", G, rp.KTerminal(terminals), optional=True)
+    problem = pose("index", G, rp.KTerminal(terminals), {e: 1 - x for e, x in q.items()})
     with Budget({}) as budget:
-        shares = rare_failures(query, weights, np.ones(1), 20_000, 1, budget)
-    low, high = shares.interval(1 - 1e-6)
-    assert low[0] <= float(exact) <= high[0]
+        shares = sample_cuts(problem, np.zeros(1, dtype=int), 20_000, 1, budget)
+    assert shares.interval(1 - 1e-6)[0][0] <= float(exact)
     assert shares.mean[0] == pytest.approx(float(exact), rel=0.06, abs=0)
 
 
