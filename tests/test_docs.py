@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import relpoly as rp
+from tests import served
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -50,3 +51,7 @@ def test_the_script_of_the_readmes_picture(tmp_path):
     picture = tmp_path / "germany50.png"
     subprocess.run([sys.executable, ROOT / "examples/germany50.py", picture], check=True)
     assert plt.imread(picture).shape == plt.imread(ROOT / "docs/germany50.png").shape
+
+
+def test_the_table_of_measures_is_the_one_that_they_state():
+    assert served.table() in (ROOT / "docs/api.md").read_text("utf-8")

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 HOPELESS_SECONDS = 86_400
 """Without a ``time_limit``, work that is estimated to take longer than this is refused."""
-WAY_FORWARD = "The problem is too large"
 
 _FORECAST_SLACK = 10  # an estimate of time can be this many times too high
 _EXECUTOR_CORES = 100  # assumed, since an executor does not tell
