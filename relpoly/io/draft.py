@@ -131,6 +131,9 @@ class Draft:
         check_elements(size, "nodes and edges")
         require_memory(size * _BYTES_PER_ELEMENT, f"a graph of {size:,} nodes and edges")
         self._settle_probability()
+        for line, _, _, data, _ in self.edges:
+            if isinstance(data.get("never_fails"), str):  # as text, "no" would count as true
+                data["never_fails"] = truth(data["never_fails"] or "no", "never_fails", line)
         self._settle_direction()
         node = self._node_names()
         self._note_lookalikes(node)

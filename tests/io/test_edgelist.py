@@ -161,3 +161,8 @@ def test_what_the_csv_module_writes(edges, delimiter, quoting):
     file = io.StringIO()
     csv.writer(file, delimiter=delimiter, quoting=quoting).writerows([("from", "to"), *edges])
     assert pairs(read(file.getvalue()).edges) == pairs(edges)
+
+
+def test_never_fails_is_read_as_a_truth_value():
+    G = read("from,to,never_fails\na,b,Yes\nb,c,False\nc,d,")
+    assert rp.atr(G, 0.5) == 0.25
