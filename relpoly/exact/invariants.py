@@ -18,6 +18,7 @@ from ..model.measures import Output, terminal_measure
 from ..model.network import Graph
 from ..model.posing import pose
 from ..model.problem import VARIABLE, Problem
+from ..model.reference import public
 from ..runtime.budget import Budget, Limits
 from .chooser import choose_circuit
 from .joins.circuit import JoinCircuit
@@ -48,11 +49,40 @@ class Tutte(Interpolation):
         scale(values, points[1] - 1, -self.nodes, primes)
 
 
+@public
 def parity(
     G: Graph, terminals: Iterable[Hashable] | None = None, **limits: Unpack[Limits]
-) -> tuple[Any, ...]:
+) -> tuple[mpz, ...]:
     """The parities P_0 .. P_m: the coefficients of the reliability in powers of p.
 
+    Parameters
+    ----------
+    terminals : collection of nodes, optional
+        The nodes that must be connected to each other. Default: all nodes.
+
+    Returns
+    -------
+    tuple of gmpy2.mpz
+        One for each power of p, from 0 to m.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The cost is that of the whole reliability polynomial.
+
+    References
+    ----------
+    Naïm, *Network Reliability, Domination Theory and Reliability Polynomial*, thesis, Concordia
+    University, 1988.
+
+    Examples
+    --------
     >>> [int(P) for P in parity([(0, 1), (0, 2), (0, 3), (1, 2), (2, 3)])]
     [0, 0, 0, 8, -11, 4]
     """
@@ -64,14 +94,46 @@ def _parity(problem: Problem, budget: Budget) -> tuple[Any, ...]:
     return tuple(solve(problem, "auto", budget).coefficients("power"))
 
 
+@public
 def domination(
     G: Graph, terminals: Iterable[Hashable] | None = None, **limits: Unpack[Limits]
-) -> Any:
+) -> mpz:
     """The signed reliability domination: odd less even formations of the graph by K-trees.
 
     It is the last parity, and takes one evaluation in place of a whole polynomial. It has
     nothing to do with dominating sets.
 
+    Parameters
+    ----------
+    terminals : collection of nodes, optional
+        The nodes that must be connected to each other. Default: all nodes.
+
+    Returns
+    -------
+    gmpy2.mpz
+        The coefficient of ``p**m`` in the reliability.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The cost is exponential in the width of the graph.
+
+    References
+    ----------
+    A. Satyanarayana and M. K. Chang, "Network reliability and the factoring theorem", *Networks*
+    13, 1983.
+
+    Naïm, *Network Reliability, Domination Theory and Reliability Polynomial*, thesis, Concordia
+    University, 1988.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> int(domination(nx.cycle_graph(5))), int(domination(nx.complete_graph(5)))
     (-4, 24)
@@ -89,14 +151,46 @@ def domination(
         return polynomials_by_joins(problem, interpolation, constants, 1, budget, circuit)[0]
 
 
+@public
 def chromatic_polynomial(
     G: Graph, terminals: Iterable[Hashable] | None = None, **limits: Unpack[Limits]
-) -> tuple[Any, ...]:
+) -> tuple[mpz, ...]:
     """The coefficients, ascending, of the number of proper colourings with h colours.
 
     With ``terminals`` it is the sum over edge sets S of ``(-1)**len(S) * h**c``, where c counts
     the components that hold a terminal. There is one coefficient more than there are terminals.
 
+    Parameters
+    ----------
+    terminals : collection of nodes, optional
+        The nodes whose components count. Default: all nodes.
+
+    Returns
+    -------
+    tuple of gmpy2.mpz
+        Entry k is the coefficient of ``h**k``.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The cost is exponential in the width of the graph, with one evaluation for each coefficient.
+
+    References
+    ----------
+    H. Whitney, "A logical expansion in mathematics", *Bulletin of the American Mathematical
+    Society* 38, 1932.
+
+    Naïm, *Network Reliability, Domination Theory and Reliability Polynomial*, thesis, Concordia
+    University, 1988.
+
+    Examples
+    --------
     >>> [int(c) for c in chromatic_polynomial([(0, 1), (1, 2), (2, 0)])]
     [0, 2, -3, 1]
     """
@@ -109,12 +203,35 @@ def chromatic_polynomial(
         return tuple(polynomials_by_joins(problem, interpolation, constants, 1, budget))
 
 
-def minimum_domination(G: Graph, **limits: Unpack[Limits]) -> Any:
+@public
+def minimum_domination(G: Graph, **limits: Unpack[Limits]) -> mpz:
     """Crapo's beta invariant, the coefficient of x in the Tutte polynomial.
 
     It is the least domination over pairs of terminals. It is 1 exactly on 2-connected
     series-parallel graphs, and 0 on a graph with a loop or with more than one block.
 
+    Returns
+    -------
+    gmpy2.mpz
+        Zero or more.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The cost is that of one `domination`.
+
+    References
+    ----------
+    H. H. Crapo, "A higher invariant for matroids", *Journal of Combinatorial Theory* 2, 1967.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> int(minimum_domination(nx.cycle_graph(5))), int(minimum_domination(nx.complete_graph(5)))
     (1, 6)
@@ -132,9 +249,33 @@ def minimum_domination(G: Graph, **limits: Unpack[Limits]) -> Any:
     return abs(domination(rest, ends, **limits))
 
 
-def tutte_polynomial(G: Graph, **limits: Unpack[Limits]) -> dict[tuple[int, int], Any]:
+@public
+def tutte_polynomial(G: Graph, **limits: Unpack[Limits]) -> dict[tuple[int, int], mpz]:
     """The Tutte polynomial, as ``{(i, j): coefficient of x**i * y**j}`` without zeros.
 
+    Returns
+    -------
+    dict
+        From pairs of powers, in ascending order, to ``gmpy2.mpz`` coefficients.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The cost is exponential in the width of the graph, with about n × (m - n) evaluations.
+
+    References
+    ----------
+    W. T. Tutte, "A contribution to the theory of chromatic polynomials", *Canadian Journal of
+    Mathematics* 6, 1954.
+
+    Examples
+    --------
     >>> {powers: int(c) for powers, c in tutte_polynomial([(0, 1), (1, 2), (2, 0)]).items()}
     {(0, 1): 1, (1, 0): 1, (2, 0): 1}
     """
