@@ -14,6 +14,7 @@ from setuptools import Extension, setup
 CHECKS = os.environ.get("RELPOLY_CHECKS") == "1"
 SANITIZE = os.environ.get("RELPOLY_SANITIZE") == "1"
 CORES = min(os.cpu_count() or 1, 8)
+BUILDING_COMMANDS = ("build", "bdist", "editable", "develop", "install")
 SHARED = "relpoly._cyutility"  # Cython's support code, compiled once and not in every module
 
 
@@ -52,7 +53,9 @@ def extensions(sources: list[Path]) -> list[Extension]:
 
 
 if __name__ == "__main__":
+    # Translating the kernels takes a minute, and neither an sdist nor the metadata needs it.
+    building = any(word.startswith(BUILDING_COMMANDS) for word in sys.argv[1:])
     setup(
-        ext_modules=extensions(sorted(Path("relpoly").rglob("*.pyx"))),
+        ext_modules=extensions(sorted(Path("relpoly").rglob("*.pyx"))) if building else [],
         options={"build_ext": {"parallel": CORES}},
     )

@@ -1,24 +1,134 @@
-"""Checks an installed relpoly: every module imports, and the exact methods agree."""
+"""The smoke test of an installed relpoly, with its extras.
 
+It runs the example of every docstring. Each public function has one, so a new function is covered
+by itself. Examples are tiny, so larger calls follow that reach the kernels and the libraries.
+"""
+
+import contextlib
+import doctest
 import importlib
+import io
+import math
+import os
+import pickle
 import pkgutil
+import sys
+import tempfile
+from fractions import Fraction
 from importlib.resources import files
+from pathlib import Path
 
 import networkx as nx
+import numpy as np
 
 import relpoly as rp
+from relpoly.cli import main
 
-assert "site-packages" in rp.__file__, rp.__file__
-assert (files("relpoly") / "py.typed").is_file()
-for module in pkgutil.walk_packages(rp.__path__, "relpoly."):
-    if not module.name.endswith("__main__"):
-        importlib.import_module(module.name)
+UNDECLARED = {"pandapower", "pandas", "topohub", "wntr"}
+"""Packages that an example may use, although no extra for users brings them."""
+GRID = nx.grid_2d_graph(8, 8)
+PETERSEN = nx.petersen_graph()
 
-G = nx.petersen_graph()
-for method in ("joins", "subsets", "factoring"):
-    assert rp.atr(G, method=method).coefficients("N")[9] == 2000
-grid = nx.grid_2d_graph(8, 8)
-assert sum(rp.atr(grid).coefficients()) == 501079193080617800221189943995  # OEIS A359992
-interval = rp.enclose(grid, 0.9, tolerance=1e-6)
-assert interval.lower <= rp.atr(grid, 0.9) <= interval.upper
-print("relpoly is installed and works")
+
+def close(a, b, relative=1e-9):
+    return math.isclose(a, b, rel_tol=relative)
+
+
+def check_examples():
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    for found in pkgutil.walk_packages(rp.__path__, "relpoly."):
+        if found.name.endswith("__main__"):
+            continue
+        for test in doctest.DocTestFinder().find(importlib.import_module(found.name)):
+            words = {word for x in test.examples for word in x.source.replace(".", " ").split()}
+            if test.examples and not words & UNDECLARED:
+                runner.run(test)
+    assert runner.failures == 0
+    assert runner.tries > len(rp.__all__)
+
+
+def check_exact_methods():
+    for method in ("joins", "subsets", "factoring", "satyanarayana-chang"):
+        assert rp.atr(PETERSEN, method=method).coefficients("N")[9] == 2000
+    R = rp.atr(GRID, workers=2)
+    assert sum(R.coefficients()) == 501079193080617800221189943995  # OEIS A359992
+    assert close(R(0.9), rp.atr(GRID, 0.9))
+    assert R(Fraction(9, 10)) == rp.atr(GRID, Fraction(9, 10))
+    assert close(rp.unreliability(GRID, 0.1), (1 - R)(0.9))
+    assert close(rp.edp(PETERSEN, 0.9), rp.edp(PETERSEN, 0.9, method="factoring"))
+    assert close(rp.menc(GRID, (0, 0), 0.9), sum(rp.reachability(GRID, (0, 0), 0.9).values()))
+    assert close(sum(rp.importance(GRID, 0.9).values()), R.deriv()(0.9))
+    assert close(rp.component_distribution(GRID, 0.9)[1], R(0.9))
+    assert rp.node_reliability(PETERSEN) == rp.node_reliability(PETERSEN, method="subsets")
+    assert len(rp.add_links(PETERSEN, 2, p=0.9)) == 2
+
+
+def check_polynomials():
+    R = rp.atr(GRID)
+    assert len(R.roots()) == R.size
+    assert len(rp.crossings(R, rp.Polynomial([1, 0]))) == 1
+    assert rp.Polynomial((R * R).coefficients("power"), "power") == R**2
+    assert pickle.loads(pickle.dumps(R)) == rp.Polynomial.from_json(R.to_json()) == R
+    assert R.to_sympy().subs("p", 1) == 1
+
+
+def check_bounds_and_estimates():
+    value = rp.atr(GRID, 0.9)
+    for method in ("simple", "kruskal-katona", "ball-provan", "structural", "factoring", "best"):
+        found = rp.bounds(GRID, method=method)
+        assert found.lower(0.9) <= value * (1 + 1e-12) and value <= found.upper(0.9) * (1 + 1e-12)
+    interval = rp.enclose(GRID, 0.9, tolerance=1e-6)
+    assert interval.lower <= value <= interval.upper
+    assert close(rp.estimate(GRID, 0.9, rng=1).value, value, 0.05)
+    assert close(1 - rp.estimate(GRID, 0.9999, rng=1).value, rp.unreliability(GRID, 1e-4), 0.5)
+    assert rp.minimum_cuts(GRID).count == 4
+    piece = rp.ports.from_graph(PETERSEN, 0, 7, p=0.9)
+    assert close(rp.ports.all_terminal(piece), rp.atr(PETERSEN, 0.9))
+    assert rp.ports.minimum_cut(piece) == rp.ports.all_pairs(piece, "capacity")[0, 1] == 3
+
+
+def check_inputs():
+    from openpyxl import Workbook
+
+    nx.write_graphml(PETERSEN, "g.graphml")
+    nx.write_gml(PETERSEN, "g.gml")
+    nx.write_pajek(PETERSEN, "g.net")
+    nx.write_graph6(PETERSEN, "g.g6")
+    rows = [("source", "target"), *((f"Gdańsk {u}", f"Gdańsk {v}") for u, v in PETERSEN.edges)]
+    for name, encoding in (("g.csv", "utf-8"), ("old.csv", "cp1250")):
+        Path(name).write_text("".join(f"{u},{v}\n" for u, v in rows), encoding)
+    book = Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save("g.xlsx")
+    graphs = [rp.read_graph(path) for path in Path().iterdir()]
+    graphs += [nx.to_scipy_sparse_array(PETERSEN), np.array(PETERSEN.edges), PETERSEN.edges]
+    assert {rp.atr(G) for G in graphs} == {rp.atr(PETERSEN)}
+
+
+def check_command():
+    nx.write_edgelist(PETERSEN, "g.txt", data=False)
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert not main(["atr", "g.txt", "-p", "0.9"])
+        assert not main(["atr", "g.txt", "--plot", "curve.png"])
+    assert "0.98856" in printed.getvalue()
+    assert Path("curve.png").stat().st_size
+
+
+def check_clusters():
+    from distributed import Client
+
+    with Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        assert rp.atr(GRID, executor=client, checkpoint="kept", progress=False) == rp.atr(GRID)
+
+
+if __name__ == "__main__":
+    assert "site-packages" in rp.__file__, rp.__file__
+    assert (files("relpoly") / "py.typed").is_file()
+    os.environ["MPLBACKEND"] = "Agg"
+    for name, check in list(globals().items()):
+        if name.startswith("check_"):
+            print(name, file=sys.stderr)
+            with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+                check()
+    print("relpoly is installed and works")

@@ -1,28 +1,48 @@
 """How much more memory this process may take before it is refused or killed."""
 
-import contextlib
+import math
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-from ..model.errors import LimitExceeded
+from ..model.errors import InputError, LimitExceeded
 
 SMALL = 8 << 20
 """Requests up to this many bytes are granted without asking the system."""
 SAFE_SHARE = 0.7
 """The share of the free memory that a computation takes by default."""
-
-_CGROUP_FILES = {  # by controller list: directory, limit, usage, reclaimable cache
-    "": ("", "memory.max", "memory.current", "inactive_file"),
-    "memory": ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
-}
+OVERRIDE = "RELPOLY_FREE_MEMORY"
+"""The environment variable whose bytes count as free, whatever the system reports."""
 
 
-def free_memory() -> int:
-    """The least headroom that the machine, the container and ``ulimit`` leave."""
+class _Files(NamedTuple):
+    """Where a version of Linux's control groups keeps its figures."""
+
+    limits: tuple[str, ...]
+    usage: str
+    cache: tuple[str, ...]
+    """The entries of ``memory.stat`` that count as used, but are given up on demand."""
+
+
+_VERSION_1 = _Files(
+    ("memory.limit_in_bytes",),
+    "memory.usage_in_bytes",
+    ("total_active_file", "total_inactive_file"),
+)
+# Past memory.high a process is not killed, but it is slowed almost to a halt.
+_VERSION_2 = _Files(
+    ("memory.max", "memory.high"), "memory.current", ("active_file", "inactive_file")
+)
+
+
+def free_memory(container: bool = True) -> int:
+    """The least headroom that the machine, ``ulimit`` and, if asked, the container leave."""
     import psutil
 
-    room = [psutil.virtual_memory().available]
+    stated = _stated_memory()
+    room = [psutil.virtual_memory().available if stated is None else stated]
     if sys.platform == "linux":
         import resource
 
@@ -31,28 +51,54 @@ def free_memory() -> int:
             limit = resource.getrlimit(kind)[0]
             if limit != resource.RLIM_INFINITY:
                 room.append(limit - taken)
-        room += cgroup_headroom(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
+        if container and stated is None:
+            room += cgroup_headroom(Path("/proc/self/cgroup"), Path("/sys/fs/cgroup"))
     return max(0, int(min(room)))
+
+
+def _stated_memory() -> float | None:
+    if not (text := os.environ.get(OVERRIDE)):
+        return None
+    try:
+        if 0 < (size := float(text)) < math.inf:
+            return size
+    except ValueError:
+        pass
+    raise InputError(f"{OVERRIDE} must be a positive number of bytes, such as 4e9, not {text!r}")
 
 
 def cgroup_headroom(membership: Path, mount: Path) -> Iterator[int]:
     """The headroom of each control group, version 1 or 2, that holds this process."""
-    try:
-        lines = membership.read_text().splitlines()
-    except OSError:
-        return
-    for line in lines:
-        _, controllers, path = line.split(":", 2)
-        if controllers not in _CGROUP_FILES:
+    for line in _text(membership).splitlines():
+        controllers, _, path = line.partition(":")[2].partition(":")
+        if not controllers:
+            files, roots = _VERSION_2, [mount]
+        elif "memory" in controllers.split(","):
+            # Controllers that are mounted together share a folder, such as "cpu,memory".
+            files, roots = _VERSION_1, sorted({x.resolve() for x in mount.glob("*memory*")})
+        else:
             continue
-        directory, limit, usage, cache = _CGROUP_FILES[controllers]
         group = Path(path.lstrip("/"))
-        for level in (group, *group.parents):
-            folder = mount / directory / level
-            with contextlib.suppress(OSError, ValueError):  # no such level, or the limit "max"
-                room = int((folder / limit).read_text()) - int((folder / usage).read_text())
-                words = (folder / "memory.stat").read_text().split()
-                yield room + (int(words[words.index(cache) + 1]) if cache in words else 0)
+        for folder in (root / level for root in roots for level in (group, *group.parents)):
+            limits = [_text(folder / name) for name in files.limits]
+            if numbers := [int(limit) for limit in limits if limit.isdecimal()]:  # not "max"
+                yield min(numbers) - _held(folder, files)
+
+
+def _held(folder: Path, files: _Files) -> int:
+    """The bytes that a group uses and cannot give up."""
+    usage = _text(folder / files.usage)
+    entries = (line.partition(" ") for line in _text(folder / "memory.stat").splitlines())
+    cache = sum(int(size) for name, _, size in entries if name in files.cache and size.isdecimal())
+    return max(int(usage) - cache, 0) if usage.isdecimal() else 0
+
+
+def _text(path: Path) -> str:
+    """Empty if the file is missing, as some are in a sandbox."""
+    try:
+        return path.read_text(errors="replace").strip()
+    except OSError:
+        return ""
 
 
 def require_memory(size: float, what: str) -> None:
