@@ -1,6 +1,6 @@
 """Approximations from the coefficients, exact or sampled."""
 
-from typing import Any, Unpack
+from typing import Any, Unpack, overload
 
 import gmpy2
 import numpy as np
@@ -9,18 +9,31 @@ from ..inexact.montecarlo import estimate
 from ..model.errors import InputError
 from ..model.measures import Measure, check_measure
 from ..model.network import Graph
-from ..model.numbers import Probability, as_points
+from ..model.numbers import Curve, Floats, Probability, as_points
 from ..model.polynomial import Polynomial
+from ..model.reference import public
 from ..runtime.budget import Limits
-from .points import Floats, evaluate
+from .points import Approximation, Point, an_approximation, evaluate
 
 
-def laplace(polynomial: Polynomial, p: Probability) -> Any:
+@overload
+def laplace(polynomial: Polynomial, p: Point) -> float: ...
+@overload
+def laplace(polynomial: Polynomial, p: Curve) -> Floats: ...
+@an_approximation
+def laplace(polynomial: Polynomial, p: Probability) -> Approximation:
     """Approximate a polynomial of size m by N_k / C(m, k) at k = m p.
 
     This supposes that exactly the expected number of elements works. Between whole k it is
     linear.
 
+    Parameters
+    ----------
+    polynomial : Polynomial
+        Any index.
+
+    Examples
+    --------
     >>> laplace(Polynomial([0, 3, 2, 1], form="N"), [1 / 3, 2 / 3]).round(3)  # a path's nodes
     array([1.   , 0.667])
     """
@@ -36,6 +49,27 @@ def laplace(polynomial: Polynomial, p: Probability) -> Any:
     return _at_the_mean(np.array(means), p)
 
 
+@overload
+def laplace_monte_carlo(
+    G: Graph,
+    p: Point,
+    *,
+    measure: Measure,
+    samples: int | None = None,
+    rng: Any = None,
+    **limits: Unpack[Limits],
+) -> float: ...
+@overload
+def laplace_monte_carlo(
+    G: Graph,
+    p: Curve,
+    *,
+    measure: Measure,
+    samples: int | None = None,
+    rng: Any = None,
+    **limits: Unpack[Limits],
+) -> Floats: ...
+@public
 def laplace_monte_carlo(
     G: Graph,
     p: Probability,
@@ -44,11 +78,39 @@ def laplace_monte_carlo(
     samples: int | None = None,
     rng: Any = None,
     **limits: Unpack[Limits],
-) -> Any:
+) -> Approximation:
     """`laplace` with coefficients that `relpoly.estimate` samples, with the same arguments.
 
+    Parameters
+    ----------
+    p : float or array
+        The probability that an element works. A list or array gives a curve.
+    measure : measure
+        Which index is meant, such as ``NodeConnectedness()``.
+    samples : int, optional
+        How many random orders of the elements to draw. Default: as in `relpoly.estimate`.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        An approximation with no bound on its error, in the shape of ``p``.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit.
+
+    References
+    ----------
+    X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and
+    Applications to Network Robustness*.
+
+    Examples
+    --------
     >>> import networkx as nx
-    >>> from relpoly import AllTerminal, NodeConnectedness
+    >>> from relpoly import NodeConnectedness
     >>> round(laplace_monte_carlo(nx.star_graph(99), 0.7, measure=NodeConnectedness(), rng=1), 1)
     0.7
     """
@@ -57,6 +119,7 @@ def laplace_monte_carlo(
     return _at_the_mean(sampled.normalized_coefficients("N"), p)
 
 
+@public
 def cut_set_counts(
     G: Graph,
     *,
@@ -64,16 +127,41 @@ def cut_set_counts(
     samples: int | None = None,
     rng: Any = None,
     **limits: Unpack[Limits],
-) -> tuple[Any, ...]:
+) -> tuple[gmpy2.mpfr, ...]:
     """Estimate how many sets of 0, 1, 2 ... elements disconnect the network when they fail.
 
     The elements are nodes for ``NodeConnectedness()``, and links for ``AllTerminal()`` and
     ``KTerminal(...)``. The sets need not be minimal. Count j is C(m, j) times a sampled share,
     so it is unbiased and within 0 .. C(m, j), but a share far below 1 / samples shows as 0.
-    The counts are gmpy2 ``mpfr`` numbers, which do not overflow.
 
+    Parameters
+    ----------
+    measure : measure
+        ``NodeConnectedness()``, ``AllTerminal()`` or ``KTerminal(...)``.
+    samples : int, optional
+        How many random orders of the elements to draw. Default: as in `relpoly.estimate`.
+
+    Returns
+    -------
+    tuple of gmpy2.mpfr
+        One count for each number of failed elements. These numbers do not overflow.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit.
+
+    References
+    ----------
+    X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and
+    Applications to Network Robustness*.
+
+    Examples
+    --------
     >>> import networkx as nx
-    >>> from relpoly import AllTerminal, NodeConnectedness
+    >>> from relpoly import AllTerminal
     >>> [round(float(c)) for c in cut_set_counts(nx.cycle_graph(4), measure=AllTerminal())]
     [0, 0, 6, 4, 1]
     """
@@ -82,5 +170,5 @@ def cut_set_counts(
     return sampled.coefficients("C")
 
 
-def _at_the_mean(means: Floats, p: Probability) -> Any:
+def _at_the_mean(means: Floats, p: Probability) -> Approximation:
     return evaluate(lambda p: np.interp(p * (len(means) - 1), np.arange(len(means)), means), p)

@@ -5,25 +5,36 @@ Loops never count. Parallel edges count where links fail, and as one where nodes
 
 import math
 from collections import Counter
-from typing import Any
+from fractions import Fraction
+from typing import Any, overload
 
 import gmpy2
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.errors import InputError
 from ..model.inputs import as_network
 from ..model.network import Graph, Indices, Network
-from ..model.numbers import Probability, as_points
-from .points import Floats, evaluate, none_happens
+from ..model.numbers import Curve, Floats, Probability, Rational, as_points
+from ..model.reference import public
+from .points import Approximation, Point, an_approximation, evaluate, none_happens
 
 _BOUND_BITS = 256  # the rounding errors of a bound then stay far below one step between floats
 
 
-def node_reliability(G: Graph, p: Probability) -> Any:
+@overload
+def node_reliability(G: Graph, p: Point) -> float: ...
+@overload
+def node_reliability(G: Graph, p: Curve) -> Floats: ...
+@an_approximation
+def node_reliability(G: Graph, p: Probability) -> Approximation:
     """Approximate the node reliability by (1 - φ(q)) ** (n p).
 
-    It tends to 1 as p tends to 0, where the true value tends to 0.
+    φ(z) is the mean of z ** degree over the n nodes, and q = 1 - p. The formula tends to 1 as p
+    tends to 0, where the true value tends to 0.
 
+    Examples
+    --------
     >>> import networkx as nx
     >>> round(node_reliability(nx.hypercube_graph(10), 0.5), 3)
     0.606
@@ -32,9 +43,18 @@ def node_reliability(G: Graph, p: Probability) -> Any:
     return evaluate(lambda p: none_happens(_phi(degrees, 1 - p), degrees.total() * p), p)
 
 
-def link_reliability(G: Graph, p: Probability) -> Any:
+@overload
+def link_reliability(G: Graph, p: Point) -> float: ...
+@overload
+def link_reliability(G: Graph, p: Curve) -> Floats: ...
+@an_approximation
+def link_reliability(G: Graph, p: Probability) -> Approximation:
     """Approximate the all-terminal reliability by (1 - φ(q)) ** n.
 
+    φ(z) is the mean of z ** degree over the n nodes, and q = 1 - p.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> round(link_reliability(nx.hypercube_graph(10), 0.5), 3)
     0.368
@@ -45,11 +65,21 @@ def link_reliability(G: Graph, p: Probability) -> Any:
     return evaluate(lambda p: none_happens(_phi(degrees, 1 - p), trials), p)
 
 
-def node_from_link(reliability: Probability, p: Probability) -> Any:
+@overload
+def node_from_link(reliability: Point, p: Point) -> float: ...
+@overload
+def node_from_link(reliability: Curve, p: Curve) -> Floats: ...
+@an_approximation
+def node_from_link(reliability: Probability, p: Probability) -> Approximation:
     """Approximate the node reliability by ``reliability ** p``.
 
-    ``reliability`` is the all-terminal reliability at the same ``p``, from any method.
+    Parameters
+    ----------
+    reliability : float or array
+        The all-terminal reliability at the same ``p``, from any method.
 
+    Examples
+    --------
     >>> node_from_link(0.25, 0.5)
     0.5
     """
@@ -59,11 +89,19 @@ def node_from_link(reliability: Probability, p: Probability) -> Any:
     return evaluate(lambda p: links.floats() ** p, p)
 
 
-def arithmetic(G: Graph, p: Probability) -> Any:
+@overload
+def arithmetic(G: Graph, p: Point) -> float: ...
+@overload
+def arithmetic(G: Graph, p: Curve) -> Floats: ...
+@an_approximation
+def arithmetic(G: Graph, p: Probability) -> Approximation:
     """Approximate the node reliability by (1 - p φ(q)) ** n. It is at least `geometric`.
 
-    Its authors call it an upper bound, but it is **not a bound**: see `degree_bound`.
+    φ(z) is the mean of z ** degree over the n nodes, and q = 1 - p. Its authors call the formula
+    an upper bound, but it is **not a bound**: see `degree_bound`.
 
+    Examples
+    --------
     >>> import networkx as nx
     >>> round(arithmetic(nx.star_graph(9), 0.5), 3)  # the true value is 0.509
     0.078
@@ -72,11 +110,18 @@ def arithmetic(G: Graph, p: Probability) -> Any:
     return evaluate(lambda p: none_happens(p * _phi(degrees, 1 - p), degrees.total()), p)
 
 
-def geometric(G: Graph, p: Probability) -> Any:
+@overload
+def geometric(G: Graph, p: Point) -> float: ...
+@overload
+def geometric(G: Graph, p: Curve) -> Floats: ...
+@an_approximation
+def geometric(G: Graph, p: Probability) -> Approximation:
     """Approximate the node reliability by the product of 1 - p q ** degree over the nodes.
 
     Its authors call it an upper bound, but it is **not a bound**: see `degree_bound`.
 
+    Examples
+    --------
     >>> import networkx as nx
     >>> round(geometric(nx.star_graph(9), 0.5), 3)  # the true value is 0.509
     0.075
@@ -85,7 +130,14 @@ def geometric(G: Graph, p: Probability) -> Any:
     return evaluate(lambda p: math.prod(none_happens(p * (1 - p) ** d, k) for d, k in degrees), p)
 
 
-def degree_bound(G: Graph, p: Probability) -> Any:
+@overload
+def degree_bound(G: Graph, p: float) -> float: ...
+@overload
+def degree_bound(G: Graph, p: Rational) -> Fraction: ...
+@overload
+def degree_bound(G: Graph, p: Curve) -> NDArray[Any]: ...
+@public
+def degree_bound(G: Graph, p: Probability) -> float | Fraction | NDArray[Any]:
     """A guaranteed upper bound on the node reliability: exact for a rational, else rounded up.
 
     Nodes I with disjoint closed neighbourhoods are isolated independently, and an isolated node
@@ -93,6 +145,32 @@ def degree_bound(G: Graph, p: Probability) -> Any:
     the product of 1 - p q ** degree over I, plus |I| p q ** (n - 1). I is chosen greedily,
     lowest degree first.
 
+    Parameters
+    ----------
+    p : float, rational or array
+        The probability that a node works. A list or array gives a curve.
+
+    Returns
+    -------
+    float, Fraction or numpy.ndarray
+        By the kind of ``p``.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+
+    Notes
+    -----
+    The time is linear in the edges, but for a sort.
+
+    References
+    ----------
+    X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and
+    Applications to Network Robustness*.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> round(degree_bound(nx.star_graph(9), 0.5), 3)
     0.751
@@ -106,10 +184,12 @@ def degree_bound(G: Graph, p: Probability) -> Any:
         return min(none_isolated + degrees.total() * p * q ** (network.n - 1), 1)
 
     if points.exact:
-        return points.wrap([bound(point) for point in points.values])
-    with gmpy2.context(precision=_BOUND_BITS):
-        nearest = [float(bound(gmpy2.mpfr(point))) for point in points.values.tolist()]
-    return points.wrap(np.nextafter(nearest, 1))
+        values: Any = [bound(point) for point in points.values]
+    else:
+        with gmpy2.context(precision=_BOUND_BITS):
+            values = np.nextafter([float(bound(gmpy2.mpfr(x))) for x in points.values.tolist()], 1)
+    result: float | Fraction | NDArray[Any] = points.wrap(values)
+    return result
 
 
 def _phi(degrees: Counter[int], z: Floats) -> Any:

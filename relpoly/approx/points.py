@@ -4,18 +4,42 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model.numbers import Probability, as_points
+from ..model.numbers import Floats, Probability, Rational, as_points
+from ..model.reference import public_with
 
-Floats: TypeAlias = NDArray[np.float64]
+Point: TypeAlias = float | Rational
+Approximation: TypeAlias = float | Floats
+
+an_approximation = public_with(
+    """
+Returns
+-------
+float or numpy.ndarray
+    An approximation with no bound on its error, in the shape of ``p``.
+
+Raises
+------
+InputError
+    If an argument is invalid.
+
+References
+----------
+X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and
+Applications to Network Robustness*.
+""",
+    """
+p : float or array
+    The probability that an element works. A list or array gives a curve.
+""",
+)
 
 
-def evaluate(formula: Callable[[Floats], Any], p: Probability) -> Any:
+def evaluate(formula: Callable[[Floats], Any], p: Probability) -> Approximation:
     """A float, or an array in the shape of ``p``. An approximation is never a rational."""
     points = as_points(p)
     values = np.asarray(formula(points.floats()), dtype=np.float64)
-    return values.reshape(points.shape) if points.shape else values.item()
+    return values.reshape(points.shape) if points.shape else float(values.item())
 
 
 def none_happens(chance: Any, trials: Any) -> Any:

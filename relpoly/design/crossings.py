@@ -17,15 +17,18 @@ from ..model import expansion
 from ..model.errors import InputError
 from ..model.expansion import Basis
 from ..model.polynomial import Polynomial
+from ..model.reference import public_with
 from ..runtime.budget import Budget, Limits
 from ..runtime.interruptible import interruptibly
+from ..runtime.unbatched import UNBATCHED, unbatched
 
-_LONG_DEGREE = 1500
+_LONG_DEGREE = 1500  # from here FLINT can take a second to find repeated roots
 
 Terms = Sequence[Any]
 """On the interval (low, high): ascending in t, where p = (high + low * t) / (1 + t)."""
 
 
+@public_with("", UNBATCHED)
 def crossings(a: Polynomial, b: Polynomial, **limits: Unpack[Limits]) -> list[float]:
     """Every p in (0, 1) where ``a - b`` changes sign, in ascending order.
 
@@ -33,6 +36,35 @@ def crossings(a: Polynomial, b: Polynomial, **limits: Unpack[Limits]) -> list[fl
     the nearest float inside (0, 1). The polynomials may differ in size. Curves that only touch
     do not cross, and equal polynomials give an empty list.
 
+    Parameters
+    ----------
+    a, b : Polynomial
+        The two curves, such as the reliabilities of two designs.
+
+    Returns
+    -------
+    list of float
+        Two crossings that round alike are both listed.
+
+    Raises
+    ------
+    InputError
+        If ``a`` or ``b`` is not a polynomial.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    Intervals are halved until Descartes' rule of signs shows at most one root in each. A halving
+    costs one Taylor shift, and most pairs of reliabilities need few or none.
+
+    References
+    ----------
+    G. E. Collins and A. G. Akritas, "Polynomial real root isolation using Descartes' rule of
+    signs", *Proceedings of SYMSAC*, 1976.
+
+    Examples
+    --------
     >>> triangle, link = Polynomial([1, 3, 0, 0]), Polynomial([1, 0])
     >>> crossings(triangle, link)
     [0.5]
@@ -42,9 +74,11 @@ def crossings(a: Polynomial, b: Polynomial, **limits: Unpack[Limits]) -> list[fl
             raise InputError(
                 f"{name} must be a Polynomial, such as relpoly.atr(G), not {type(value).__name__}"
             )
-    with Budget(limits) as budget:
+    with unbatched(limits, "crossings") as budget:
         terms: Terms = expansion.convert((a - b)._expansion, Basis.STATES).terms
         if _sign_changes(terms) > 1:
+            size = expansion.working_bytes(len(terms), expansion.height(terms) + len(terms))
+            budget.require(size, "isolating the crossings")
             terms = interruptibly(len(terms) > _LONG_DEGREE, _odd_part, terms)
         return sorted(_refine(terms, *bracket, budget) for bracket in _isolate(terms, budget))
 
@@ -55,7 +89,6 @@ def _sign_changes(terms: Terms) -> int:
 
 def _odd_part(terms: Terms) -> Terms:
     """The polynomial with a simple root wherever this one has a root of odd multiplicity."""
-    expansion.require_terms(len(terms), expansion.height(terms) + len(terms))
     _, factors = expansion.to_flint(terms).factor_squarefree()
     odd = (factor for factor, multiplicity in factors if multiplicity % 2)
     return expansion.from_flint(math.prod(odd, start=expansion.to_flint([1])))

@@ -1,30 +1,20 @@
 """Tells a result that is 0 from one that is too small for a float."""
 
 import math
-import sys
 from typing import Any
 
 import numpy as np
 
-from ..model.errors import warn
+from ..model.errors import TINY as TINY
+from ..model.errors import warn_of_underflow as warn_of_underflow
 from ..model.numbers import Floats
 from ..model.problem import Problem
 from .certain import can_be_positive
-
-TINY = sys.float_info.min
-"""Below this a float loses digits, and rounding can keep a long product from ever reaching 0."""
 
 
 def floor_of(problem: Problem) -> float:
     """The least output that can be trusted. A weight magnifies what underflow leaves behind."""
     return TINY * max(float(problem.total), 1.0)
-
-
-def warn_of_underflow(what: str) -> None:
-    warn(
-        f"{what} is above 0 but too small for a float (below about 1e-308), and is given as 0.0. "
-        "For the exact number, give the probabilities as fractions.Fraction"
-    )
 
 
 def without_underflow(problem: Problem, found: Any) -> Floats:

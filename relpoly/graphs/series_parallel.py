@@ -7,7 +7,9 @@ from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 
+from ..model.network import Indices
 from ..runtime.budget import Budget
+from ..runtime.polling import polled
 from .blocks import blocks_of, members
 
 Piece = TypeVar("Piece")
@@ -19,7 +21,7 @@ class Reduction(ABC, Generic[Piece]):
     """A graph of pieces that shrinks. A subclass keeps account of what leaves it."""
 
     def __init__(self, links: Links[Piece], budget: Budget) -> None:
-        self.links = {v: dict(star) for v, star in links.items()}
+        self.links = {v: dict(star) for v, star in polled(links.items())}
         self.budget = budget
 
     @abstractmethod
@@ -69,7 +71,7 @@ class Reduction(ABC, Generic[Piece]):
         if len(self.links) == 1:
             return []
         edges = edges_of(self.links)
-        ends = np.array([edge[:2] for edge in edges], dtype=np.int32).reshape(-1, 2)
+        ends = ends_of(edges)
         blocks = blocks_of(max(self.links) + 1, ends, 0, self.budget)
         if np.count_nonzero(blocks.of_node[list(self.links)] < 0) > 1:
             return None
@@ -77,8 +79,8 @@ class Reduction(ABC, Generic[Piece]):
             return [self.links]
         cores = []
         for block in members(blocks.of_edge, len(blocks.top)):
-            self.links = {v: {} for v in ends[block].ravel().tolist()}
-            for edge in block.tolist():
+            self.links = {v: {} for v in polled(ends[block].ravel().tolist())}
+            for edge in polled(block.tolist()):
                 self.add(*edges[edge])
             self.reduce(list(self.links))
             if len(self.links) > 1:
@@ -87,4 +89,10 @@ class Reduction(ABC, Generic[Piece]):
 
 
 def edges_of(links: Links[Piece]) -> list[tuple[int, int, Piece]]:
-    return [(u, v, piece) for u, star in links.items() for v, piece in star.items() if u < v]
+    edges = ((u, v, piece) for u, star in links.items() for v, piece in star.items() if u < v)
+    return list(polled(edges))
+
+
+def ends_of(edges: list[tuple[int, int, Piece]]) -> Indices:
+    flat = [v for edge in polled(edges) for v in edge[:2]]
+    return np.array(flat, dtype=np.int32).reshape(-1, 2)

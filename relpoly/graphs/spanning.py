@@ -1,12 +1,14 @@
 """An upper bound on the number of spanning forests, which bounds many coefficients."""
 
-import heapq
-
 from ..model.network import Indices
 from ..runtime.budget import Budget
+from ..runtime.polling import polled
+from .elimination import edge_pairs, least_degree_first
 
 _FRACTION = 40  # bits after the point
-_MESH_EDGES = 200_000  # and ten a node; past that the graph is too wide for a close bound to matter
+# The most mesh edges to make. Past that the graph is too wide for a close bound to matter.
+_MESH_EDGES, _MESH_EDGES_PER_NODE = 200_000, 10
+_MANTISSA_BITS = 64
 
 
 def forest_bits(n: int, ends: Indices, budget: Budget) -> int:
@@ -15,21 +17,17 @@ def forest_bits(n: int, ends: Indices, budget: Budget) -> int:
     Eliminating a node by the star-mesh rule divides the weighted count by the node's degree.
     The count grows with each weight, so rounding the new weights up keeps a bound.
     """
-    weights: list[dict[int, int]] = [{} for _ in range(n)]
-    for u, v in ends.tolist():
+    weights: list[dict[int, int]] = [{} for _ in polled(range(n))]
+    for u, v in edge_pairs(ends):
         if u != v:
             weights[u][v] = weights[v][u] = weights[u].get(v, 0) + (1 << _FRACTION)
-    queue = [(len(near), v) for v, near in enumerate(weights)]
-    heapq.heapify(queue)
-    degrees, work_left = [], _MESH_EDGES + 10 * n
-    while queue:
-        count, v = heapq.heappop(queue)
-        near = weights[v]
-        if count != len(near) or not near:
+    degrees, work_left = [], _MESH_EDGES + _MESH_EDGES_PER_NODE * n
+    for v in least_degree_first(weights):
+        if not (near := weights[v]):
             continue
-        work_left -= count * count
+        work_left -= len(near) ** 2
         if work_left < 0:  # a tree picks one edge at each node, or none
-            degrees += [sum(row.values()) + (1 << _FRACTION) for row in weights if row]
+            degrees += [sum(row.values()) + (1 << _FRACTION) for row in polled(weights) if row]
             break
         degree = sum(near.values())
         degrees.append(degree)
@@ -40,11 +38,10 @@ def forest_bits(n: int, ends: Indices, budget: Budget) -> int:
             for b, other in near.items():
                 if a != b:
                     row[b] = row.get(b, 0) + weight * other // degree + 1
-            heapq.heappush(queue, (len(row), a))
         budget.check()
     mantissa, exponent = 1, -_FRACTION * len(degrees)
-    for degree in degrees:
+    for degree in polled(degrees):
         mantissa *= degree
-        if (excess := mantissa.bit_length() - 64) > 0:
+        if (excess := mantissa.bit_length() - _MANTISSA_BITS) > 0:
             mantissa, exponent = (mantissa >> excess) + 1, exponent + excess
     return mantissa.bit_length() + exponent

@@ -15,16 +15,16 @@ cdef double[2 * REACH + 1] POWERS_OF_TWO
 POWERS_OF_TWO = [ldexp(1, k) for k in range(-REACH, REACH + 1)]
 
 
-cdef struct Wide:  # (high + low) * 2**exponent
+cdef struct Scaled:  # (high + low) * 2**exponent
     double high
     double low
     double exponent  # a whole number; as a float it cannot wrap round
 
 
-cdef inline Wide wide(double high, double low, double exponent) noexcept nogil:
+cdef inline Scaled normalised(double high, double low, double exponent) noexcept nogil:
     """Normalised: the high part is in [1/2, 1), and the low part is below its last place."""
     cdef int shift
-    cdef Wide x
+    cdef Scaled x
     cdef double total = high + low
     x.high = frexp(total, &shift)
     x.low = ldexp(rounding_of_sum(high, low, total), -shift)
@@ -37,19 +37,19 @@ cdef inline double rounding_of_sum(double a, double b, double total) noexcept no
     return (a - (total - part)) + (b - part)
 
 
-cdef inline Wide times(Wide a, Wide b) noexcept nogil:
+cdef inline Scaled times(Scaled a, Scaled b) noexcept nogil:
     cdef double high = a.high * b.high
     cdef double low = fma(a.high, b.high, -high) + (a.high * b.low + a.low * b.high)
-    return wide(high, low, a.exponent + b.exponent)
+    return normalised(high, low, a.exponent + b.exponent)
 
 
-cdef inline Wide over(Wide a, Wide b) noexcept nogil:
+cdef inline Scaled over(Scaled a, Scaled b) noexcept nogil:
     cdef double high = a.high / b.high
     cdef double rest = fma(-high, b.high, a.high) + (a.low - high * b.low)
-    return wide(high, rest / b.high, a.exponent - b.exponent)
+    return normalised(high, rest / b.high, a.exponent - b.exponent)
 
 
-cdef inline Wide times_power(Wide x, Wide base, int64_t power) noexcept nogil:
+cdef inline Scaled times_power(Scaled x, Scaled base, int64_t power) noexcept nogil:
     while power:
         if power & 1:
             x = times(x, base)
@@ -65,7 +65,7 @@ cdef inline double scaled(double x, double exponent) noexcept nogil:
 
 cdef double horner(
     const double *highs, const double *lows, const int64_t *exponents, Py_ssize_t count,
-    Wide ratio, Wide factor,
+    Scaled ratio, Scaled factor,
 ) noexcept nogil:
     """``factor * sum(term[i] * ratio**i)``, or NaN if cancellation leaves too few digits."""
     cdef Py_ssize_t i
@@ -99,7 +99,7 @@ cdef double horner(
     cdef double error = count * STEP_ERROR * magnitude
     if error > TOLERANCE * fabs(high) and scaled(error, exponent + factor.exponent + 2) != 0:
         return NAN
-    factor = times(wide(high, low, <double>exponent), factor)
+    factor = times(normalised(high, low, <double>exponent), factor)
     return scaled(factor.high, factor.exponent)
 
 
@@ -121,16 +121,16 @@ def evaluate(
     NaN if it is not sure to be accurate, and at p = 0 and p = 1.
     """
     cdef Py_ssize_t k
-    cdef Wide p, q, ratio, factor
+    cdef Scaled p, q, ratio, factor
     with nogil:
         for k in range(points.shape[0]):
             if not 0 < points[k] < 1:
                 values[k] = NAN
                 continue
-            p, q = wide(points[k], 0, 0), wide(1, -points[k], 0)
+            p, q = normalised(points[k], 0, 0), normalised(1, -points[k], 0)
             if p_step < 0:
                 ratio = over(q, p)
             else:
                 ratio = q if q_step else p
-            factor = times_power(times_power(wide(1, 0, 0), p, p_power), q, q_power)
+            factor = times_power(times_power(normalised(1, 0, 0), p, p_power), q, q_power)
             values[k] = horner(&high[0], &low[0], &exponents[0], high.shape[0], ratio, factor)

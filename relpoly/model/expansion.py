@@ -7,7 +7,7 @@ polynomial stays in the basis in which it was made, with its powers of p and q f
 each operation works in the basis that costs least.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -15,12 +15,14 @@ from gmpy2 import comb, divexact, mpq, mpz
 
 from ..runtime.interruptible import interruptibly
 from ..runtime.memory import require_memory
+from ..runtime.polling import CHECK
 
 NOUGHT = mpz(0)
 
-_FEW_TERMS = 16
-_LONG_SHIFT, _LONG_PRODUCT = 8e7, 3e8  # bits of a result that takes FLINT most of a second
-_BYTES_PER_TERM = 64
+LONG_PRODUCT, _LONG_SHIFT = 3e8, 8e7  # bits of a result that takes FLINT most of a second
+_FEW_TERMS = 16  # up to here, a loop in Python is as quick as a conversion for FLINT
+_BYTES_PER_TERM = 64  # an mpz without its digits
+_TERMS_PER_CHECK = 256
 _FLINT_COPIES = 14  # the peak of a Taylor shift or a product, in multiples of its result
 
 
@@ -89,19 +91,33 @@ def height(terms: Iterable[Any]) -> int:
 
 def require_terms(count: int, bits: float, copies: float = _FLINT_COPIES) -> None:
     """Refuse a result that does not fit: GMP and FLINT abort when an allocation fails."""
-    size = count * (copies * bits / 8 + _BYTES_PER_TERM)
-    require_memory(size, f"a polynomial with {count:,} coefficients of up to {bits:,.0f} bits")
+    what = f"a polynomial with {count:,} coefficients of up to {bits:,.0f} bits"
+    require_memory(working_bytes(count, bits, copies), what)
+
+
+def working_bytes(count: int, bits: float, copies: float = _FLINT_COPIES) -> float:
+    """The peak memory of an operation whose result has ``count`` terms of so many bits."""
+    return count * (copies * bits / 8 + _BYTES_PER_TERM)
+
+
+def _paced(terms: Iterable[Any]) -> Iterator[Any]:
+    """The same terms. Each can have a million bits, so the time limit is checked often."""
+    check = CHECK.get()
+    for count, term in enumerate(terms):
+        if count % _TERMS_PER_CHECK == _TERMS_PER_CHECK - 1:
+            check()
+        yield term
 
 
 def to_flint(terms: Iterable[Any]) -> Any:
     from flint import fmpz_poly
 
-    return fmpz_poly([int(term) for term in terms])
+    return fmpz_poly([int(term) for term in _paced(terms)])
 
 
 def from_flint(polynomial: Any, count: int = 0) -> list[Any]:
     """The ascending coefficients, padded with zeros to ``count``."""
-    terms = [mpz(int(term)) for term in polynomial.coeffs()]
+    terms = [mpz(int(term)) for term in _paced(polynomial.coeffs())]
     return terms + [NOUGHT] * (count - len(terms))
 
 
@@ -109,7 +125,7 @@ def binomials(n: int) -> list[Any]:
     """Row n of Pascal's triangle."""
     require_terms(n + 1, n, copies=0.5)
     half = [mpz(1)]
-    for k in range(n // 2):
+    for k in _paced(range(n // 2)):
         half.append(divexact(half[-1] * (n - k), k + 1))
     return half + half[: (n + 1) // 2][::-1]
 
@@ -124,7 +140,7 @@ def taylor_shift(terms: Sequence[Any], step: int) -> list[Any]:
     require_terms(count, bits, copies=2)
     shifted = [NOUGHT] * count
     for n, term in filled:  # a row of binomials for each term
-        for k in range(n, -1, -1):
+        for k in _paced(range(n, -1, -1)):
             shifted[k] += term
             term = divexact(term * (k * step), n - k + 1)
     return shifted
@@ -138,15 +154,16 @@ def _product(a: Sequence[Any], b: Sequence[Any]) -> list[Any]:
     return from_flint(to_flint(a) * to_flint(b), len(a) + len(b) - 1)
 
 
-def _convolve(a: Sequence[Any], b: Sequence[Any]) -> list[Any]:
+def convolve(a: Sequence[Any], b: Sequence[Any]) -> list[Any]:
+    """The coefficients of a product."""
     count, bits = len(a) + len(b) - 1, height(a) + height(b)
     if len(b) < len(a):
         a, b = b, a
     if len(a) == 1:
         require_terms(len(b) - b.count(0), bits, copies=1)
-        return [a[0] * term for term in b]
+        return [a[0] * term for term in _paced(b)]
     require_terms(count, bits)
-    return interruptibly(count * bits > _LONG_PRODUCT, _product, a, b)
+    return interruptibly(count * bits > LONG_PRODUCT, _product, a, b)
 
 
 def _times_binomial(terms: Sequence[Any], sign: int, n: int) -> Sequence[Any]:
@@ -157,7 +174,7 @@ def _times_binomial(terms: Sequence[Any], sign: int, n: int) -> Sequence[Any]:
     row = binomials(n)
     if sign < 0:
         row[1::2] = [-entry for entry in row[1::2]]
-    return _convolve(terms, row)
+    return convolve(terms, row)
 
 
 def convert(f: Expansion, basis: Basis) -> Expansion:
@@ -233,13 +250,13 @@ def add(f: Expansion, g: Expansion) -> Expansion:
     f, g = convert(f, basis), convert(g, basis)
     common = min(f.p_power, g.p_power), min(f.q_power, g.q_power)
     left, right = (written_out(x, basis, max(f.degree, g.degree), *common) for x in (f, g))
-    return trimmed(basis, [a + b for a, b in zip(left, right, strict=True)], *common)
+    return trimmed(basis, [a + b for a, b in _paced(zip(left, right, strict=True))], *common)
 
 
 def scale(f: Expansion, factor: Any) -> Expansion:
     if factor == 1:
         return f
-    return trimmed(f.basis, _convolve((mpz(factor),), f.terms) if f.terms else (), *f[2:])
+    return trimmed(f.basis, convolve((mpz(factor),), f.terms) if f.terms else (), *f[2:])
 
 
 def multiply(f: Expansion, g: Expansion) -> Expansion:
@@ -247,7 +264,7 @@ def multiply(f: Expansion, g: Expansion) -> Expansion:
         return ZERO
     basis = _cheapest_basis(f, g, {})
     f, g = convert(f, basis), convert(g, basis)
-    terms = tuple(_convolve(f.terms, g.terms))
+    terms = tuple(convolve(f.terms, g.terms))
     return Expansion(basis, terms, f.p_power + g.p_power, f.q_power + g.q_power)
 
 
@@ -281,12 +298,13 @@ def exact_value(f: Expansion, point: Any) -> Any:
 
 def homogeneous_value(terms: Sequence[Any], x: Any, y: Any) -> Any:
     """``sum(terms[i] * x**i * y**(d - i))``, merging halves: Horner's rule is quadratic."""
-    *blocks, last = terms
-    last_y = y  # y to the length of the last block, which alone may be short
-    while blocks:
-        if len(blocks) % 2:
-            last, last_y = blocks.pop() * last_y + last * x, last_y * y
-        if blocks:
-            blocks = [a * y + b * x for a, b in zip(blocks[::2], blocks[1::2], strict=True)]
+    *runs, last = terms
+    last_y = y  # y to the length of the last run of terms, which alone may be short
+    while runs:
+        if len(runs) % 2:
+            last, last_y = runs.pop() * last_y + last * x, last_y * y
+        if runs:
+            CHECK.get()()
+            runs = [a * y + b * x for a, b in zip(runs[::2], runs[1::2], strict=True)]
             x, y = x * x, y * y
     return last

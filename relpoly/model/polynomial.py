@@ -2,29 +2,35 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import pairwise
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 
 import numpy as np
 from gmpy2 import comb, gcd, lcm, mpq, mpz
 from numpy.typing import NDArray
 
+from ..runtime.budget import Limits
+from ..runtime.unbatched import UNBATCHED, unbatched
 from . import expansion, forms, notation, storage
-from .errors import InputError
+from .errors import TINY, InputError, warn_of_underflow
 from .evaluation import Evaluator
 from .expansion import Basis, Expansion
 from .forms import Form, is_exact
-from .numbers import Probability, as_count, as_points, to_rational
+from .numbers import Curve, Floats, Probability, Rational, as_count, as_points, to_rational
+from .reference import public, public_with
 from .roots import complex_roots
 
-_HASH_POINT = mpq(1009)
+if TYPE_CHECKING:
+    import sympy
+
+_HASH_POINT = mpq(1009)  # any whole number would do, as long as few polynomials agree there
 
 
 class Polynomial:
     """An exact polynomial in p, the probability that each of ``size`` elements works.
 
-    ``coefficients`` are integers or fractions in one of these forms, with m the size and
-    q = 1 - p:
+    With m the size and q = 1 - p, it can be written in these forms:
 
     - ``"F"``: the sum of ``F[i] * q**i * p**(m - i)``, by failed elements.
     - ``"N"``: the same by working elements, ``N[i] = F[m - i]``.
@@ -32,12 +38,30 @@ class Polynomial:
     - ``"power"``: the sum of ``P[k] * p**k``.
     - ``"H"``: ``p**l`` times the sum of ``H[i] * q**i``.
 
-    The first four have m + 1 entries. The H form has m + 1 - l, trailing zeros included, so it
-    needs ``size``. The power form takes a ``size`` above its degree too.
+    Polynomials are immutable. They are equal if they are the same function of p, whatever their
+    sizes. They add, subtract and multiply with each other and with exact numbers.
 
-    Polynomials are immutable. They are equal if they are the same function of p, whatever
-    their sizes.
+    Parameters
+    ----------
+    coefficients : sequence of int or rational
+        The H form has m + 1 - l of them, trailing zeros included, and the others m + 1.
+    form : {"F", "N", "C", "power", "H"}, optional
+        The form of the coefficients. Default: ``"F"``.
+    size : int, optional
+        The number m of elements. The H form needs it, and the power form takes one above its
+        degree.
 
+    Raises
+    ------
+    InputError
+        If a coefficient is a float, or their number does not fit the form and the size.
+
+    References
+    ----------
+    C. J. Colbourn, *The Combinatorics of Network Reliability*, Oxford University Press, 1987.
+
+    Examples
+    --------
     >>> from fractions import Fraction
     >>> triangle = Polynomial([1, 3, 0, 0])
     >>> print(triangle)
@@ -85,22 +109,84 @@ class Polynomial:
         """The number of elements that can fail."""
         return self._size
 
-    def coefficients(self, form: Form = "F") -> tuple[Any, ...]:
+    @public
+    def coefficients(self, form: Form = "F") -> tuple[mpz | mpq, ...]:
         """The coefficients in a form: ``mpz``, or ``mpq`` where they are fractions.
 
+        Parameters
+        ----------
+        form : {"F", "N", "C", "power", "H"}, optional
+            See `Polynomial`. Default: ``"F"``.
+
+        Returns
+        -------
+        tuple of gmpy2.mpz or gmpy2.mpq
+            In ascending order of their index.
+
+        Raises
+        ------
+        InputError
+            If the form is unknown, or is ``"C"`` and the polynomial is no probability.
+        LimitExceeded
+            If the result does not fit in memory.
+
+        Examples
+        --------
         >>> [int(c) for c in Polynomial([1, 3, 0, 0]).coefficients("power")]
         [0, 0, 3, -2]
         """
         return forms.write(self._expansion, self._denominator, self._size, form)
 
-    def __call__(self, p: Probability) -> Any:
-        """The value at p in [0, 1], or an array of values: exact for rationals, else floats."""
+    @overload
+    def __call__(self, p: float) -> float: ...
+    @overload
+    def __call__(self, p: Rational) -> Fraction: ...
+    @overload
+    def __call__(self, p: Curve) -> NDArray[Any]: ...
+    @public
+    def __call__(self, p: Probability) -> float | Fraction | NDArray[Any]:
+        """The value at p in [0, 1], or an array of values: exact for rationals, else floats.
+
+        Parameters
+        ----------
+        p : float, rational or array
+            The probability that an element works.
+
+        Returns
+        -------
+        float, Fraction or numpy.ndarray
+            By the kind of ``p``. A float is right to 1e-12 of its size or better, next to a root
+            too. One that is too small for a float is 0.0, with a warning.
+
+        Raises
+        ------
+        InputError
+            If ``p`` is not in [0, 1].
+
+        Examples
+        --------
+        >>> Polynomial([1, 3, 0, 0])([0.5, 1.0]).tolist()
+        [0.5, 1.0]
+        """
         points = as_points(p)
+        found: Any
         if points.exact:
-            return points.wrap([self._value(point) for point in points.values])
+            found = [self._value(point) for point in points.values]
+        else:
+            found = self._floats(points.values, "the absolute value of the polynomial")
+        result: float | Fraction | NDArray[Any] = points.wrap(found)
+        return result
+
+    def _floats(self, points: Floats, what: str | None = None) -> Floats:
+        """The values, with 0.0 where they underflow. That gives a warning about ``what``."""
         if self._evaluator is None:
             self._evaluator = Evaluator(self._expansion, self._denominator)
-        return points.wrap(self._evaluator(points.values))
+        values = self._evaluator(points)
+        if (small := np.abs(values) < TINY).any():
+            if what and any(map(self._evaluator.is_nonzero, set(points[small].tolist()))):
+                warn_of_underflow(what)
+            values[small] = 0
+        return values
 
     def _value(self, point: Any) -> Any:
         return expansion.exact_value(self._expansion, point) / self._denominator
@@ -109,35 +195,113 @@ class Polynomial:
         """The same curve as a function of q, for a q too small to survive ``1 - q``."""
         return self._make(expansion.mirrored(self._expansion), self._denominator, self._size)
 
+    @public
     def deriv(self, order: int = 1) -> "Polynomial":
-        """The derivative by p. Each order lowers the size by one, down to zero."""
+        """The derivative by p. Each order lowers the size by one, down to zero.
+
+        Parameters
+        ----------
+        order : int, optional
+            How many times to differentiate. Default: 1.
+
+        Returns
+        -------
+        Polynomial
+            The derivative.
+
+        Raises
+        ------
+        InputError
+            If ``order`` is not a whole number, zero or more.
+
+        Examples
+        --------
+        >>> print(Polynomial([1, 3, 0, 0]).deriv())
+        6 p q
+        """
         order = as_count(order, "order")
         f = self._expansion if order <= self._size else expansion.ZERO
         for _ in range(min(order, self._size)):
             f = expansion.derivative(f)
         return self._make(f, self._denominator, max(self._size - order, 0))
 
-    def integral(self) -> Any:
-        """The integral over [0, 1], as an ``mpq``: the mean value for a uniformly random p."""
+    @public
+    def integral(self) -> mpq:
+        """The integral over [0, 1]: the mean value for a uniformly random p.
+
+        Returns
+        -------
+        gmpy2.mpq
+            The exact integral.
+
+        Examples
+        --------
+        >>> print(Polynomial([1, 3, 0, 0]).integral())
+        1/2
+        """
         return expansion.integral(self._expansion) / self._denominator
 
-    def roots(self) -> NDArray[np.complex128]:
+    @public_with("", UNBATCHED)
+    def roots(self, **limits: Unpack[Limits]) -> NDArray[np.complex128]:
         """All complex roots in p, sorted, each repeated by its multiplicity.
 
         The roots are isolated with certified arithmetic and then rounded. A real root has an
         imaginary part of exactly zero.
 
+        Returns
+        -------
+        numpy.ndarray
+            Complex numbers, as many as the degree.
+
+        Raises
+        ------
+        InputError
+            If the polynomial is zero.
+        LimitExceeded
+            If the work is past a limit.
+
+        Notes
+        -----
+        The cost grows about as the cube of the degree, so it suits degrees in the hundreds.
+        ``memory_limit`` is compared with an estimate before the work starts.
+
+        References
+        ----------
+        J. I. Brown and C. J. Colbourn, "Roots of the reliability polynomial", *SIAM Journal on
+        Discrete Mathematics* 5, 1992.
+
+        Examples
+        --------
         >>> Polynomial([1, 3, 0, 0]).roots().real.tolist()
         [0.0, 0.0, 1.5]
         """
-        return complex_roots(self._expansion)
+        with unbatched(limits, "roots") as budget:
+            return complex_roots(self._expansion, budget)
 
-    def signature(self) -> tuple[Any, ...]:
+    @public
+    def signature(self) -> tuple[mpq, ...]:
         """Samaniego's signature of the system whose reliability this is, as ``size`` rationals.
 
         Entry i is the probability that failure number i + 1 stops the system, when the elements
         fail in a uniformly random order.
 
+        Returns
+        -------
+        tuple of gmpy2.mpq
+            The entries add up to 1.
+
+        Raises
+        ------
+        InputError
+            Unless ``F[i] / comb(m, i)`` falls from 1 to 0 and never rises.
+
+        References
+        ----------
+        F. J. Samaniego, "On closure of the IFR class under formation of coherent systems", *IEEE
+        Transactions on Reliability* 34, 1985.
+
+        Examples
+        --------
         >>> [str(s) for s in Polynomial([1, 3, 0, 0]).signature()]
         ['0', '1', '0']
         """
@@ -153,17 +317,88 @@ class Polynomial:
             )
         return signature
 
-    def to_sympy(self, symbol: Any = "p") -> Any:
-        """A SymPy expression in powers of ``symbol``, which is a SymPy symbol or its name."""
+    @public
+    def to_sympy(self, symbol: "str | sympy.Expr" = "p") -> "sympy.Expr":
+        """The polynomial as a SymPy expression.
+
+        Parameters
+        ----------
+        symbol : str or sympy.Expr, optional
+            What stands for p, or its name. Default: ``"p"``.
+
+        Returns
+        -------
+        sympy.Expr
+            A sum of powers of ``symbol``.
+
+        Raises
+        ------
+        ImportError
+            If SymPy is not installed.
+        InputError
+            If ``symbol`` is neither a name nor an expression.
+
+        Examples
+        --------
+        >>> Polynomial([1, 3, 0, 0]).to_sympy()
+        -2*p**3 + 3*p**2
+        """
         return notation.to_sympy(self.coefficients("power"), symbol)
 
+    @public
     def to_json(self, *, form: Form = "F") -> str:
-        """A JSON document that holds the size and the exact coefficients of one form."""
+        """A JSON document that holds the size and the exact coefficients of one form.
+
+        Parameters
+        ----------
+        form : {"F", "N", "C", "power", "H"}, optional
+            Which coefficients to write. Default: ``"F"``.
+
+        Returns
+        -------
+        str
+            A document that `from_json` reads, in this release and every later one.
+
+        Raises
+        ------
+        InputError
+            If the polynomial does not have that form.
+        LimitExceeded
+            If the result does not fit in memory.
+
+        Examples
+        --------
+        >>> import json
+        >>> json.loads(Polynomial([1, 3, 0, 0]).to_json(form="H"))["coefficients"]
+        ['1', '2']
+        """
         return storage.to_json(self.coefficients(form), form, self._size)
 
     @classmethod
+    @public
     def from_json(cls, text: str | bytes) -> Self:
-        """Read what ``to_json`` wrote."""
+        """Read what `to_json` wrote.
+
+        Parameters
+        ----------
+        text : str or bytes
+            The JSON document.
+
+        Returns
+        -------
+        Polynomial
+            With the size and the coefficients of the document.
+
+        Raises
+        ------
+        InputError
+            If the text is no such document, or comes from a newer release.
+
+        Examples
+        --------
+        >>> print(Polynomial.from_json(Polynomial([1, 3, 0, 0]).to_json()))
+        p^3 + 3 p^2 q
+        """
         return cls._make(*forms.read(*storage.from_json(text)))
 
     def __reduce__(self) -> tuple[Any, ...]:

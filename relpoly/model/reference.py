@@ -25,6 +25,8 @@ weight : mapping or str, optional
     Each node's weight, or the name of the node attribute that holds it. Default: 1.
 measure : measure, optional
     Which index is meant, such as ``KTerminal([a, b])``. Default: ``AllTerminal()``.
+port : relpoly.ports.Port
+    A network with two poles, from `arc`, `series`, `parallel` and the like.
 ax : matplotlib.axes.Axes, optional
     Where to draw. Default: a new figure.
 rng : int or numpy.random.Generator, optional
@@ -68,22 +70,24 @@ def _entries(text: str) -> dict[str, str]:
 _SHARED_ENTRIES = _entries(_SHARED)
 
 
-def public(function: Function) -> Function:
+def public(function: Function, entries: str = "") -> Function:
     """Complete a function's signature and its NumPy-style docstring. Calls are not wrapped.
 
     ``**keywords: Unpack[SomeTypedDict]`` is shown as the keywords that it stands for. A parameter
-    that the docstring leaves out gets its shared description.
+    that the docstring leaves out gets its description from ``entries``, or else the shared one.
     """
     signature = inspect.signature(function)
     parameters = [x for given in signature.parameters.values() for x in _spelled_out(given)]
     function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     if function.__doc__:  # python -OO drops it
         names = [parameter.name for parameter in parameters]
-        function.__doc__ = _with_parameters(inspect.cleandoc(function.__doc__) + "\n", names)
+        function.__doc__ = _with_parameters(
+            inspect.cleandoc(function.__doc__) + "\n", names, entries
+        )
     return function
 
 
-def public_with(sections: str) -> Callable[[Function], Function]:
+def public_with(sections: str, entries: str = "") -> Callable[[Function], Function]:
     """``public``, for functions whose docstrings share the ``sections`` after the parameters."""
 
     def complete(function: Function) -> Function:
@@ -93,7 +97,7 @@ def public_with(sections: str) -> Callable[[Function], Function]:
             assert place is not None
             at = place.end() if place.re is _PARAMETERS else place.start()
             function.__doc__ = f"{text[:at]}{sections.lstrip()}\n{text[at:]}"
-        return public(function)
+        return public(function, entries)
 
     return complete
 
@@ -113,9 +117,9 @@ def _spelled_out(parameter: inspect.Parameter) -> list[inspect.Parameter]:
     ]
 
 
-def _with_parameters(text: str, names: list[str]) -> str:
+def _with_parameters(text: str, names: list[str], common: str) -> str:
     own = _PARAMETERS.search(text)
-    known = _SHARED_ENTRIES | _entries(own[1] if own else "")
+    known = _SHARED_ENTRIES | _entries(common) | _entries(own[1] if own else "")
     entries = dict.fromkeys(known[name] for name in names if name in known)
     if not entries:
         return text

@@ -6,25 +6,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..runtime.budget import Budget
 from ..runtime.interruptible import interruptibly
 from .errors import InputError
-from .expansion import Basis, Expansion, convert, height, require_terms, to_flint
+from .expansion import Basis, Expansion, convert, height, to_flint, working_bytes
 
-_SURE_BITS = 60
-_LONG_DEGREE = 150
+_SURE_BITS = 60  # a few more than a float holds
+# From this degree, or this many bits in all coefficients, FLINT can take a second.
+_LONG_DEGREE, _LONG_BITS = 150, 100_000
 _precision_lock = threading.Lock()  # python-flint has one precision for all threads
 
 
-def complex_roots(f: Expansion) -> NDArray[np.complex128]:
+def complex_roots(f: Expansion, budget: Budget) -> NDArray[np.complex128]:
     """The roots in p, sorted and repeated by multiplicity."""
     if not f.terms:
         raise InputError("the polynomial is zero, so every p is a root")
     # The F basis shows every factor p and q. The rest is solved for q, in which the roots of a
     # reliability polynomial lie around the origin and are found several times faster.
     f = convert(convert(f, Basis.STATES), Basis.Q_POWERS)
-    require_terms(f.degree, 0)
-    require_terms(len(f.terms), height(f.terms) + len(f.terms))
-    others = interruptibly(f.span > _LONG_DEGREE, _solve, f.terms)
+    count, bits = len(f.terms), height(f.terms)
+    budget.require(working_bytes(f.degree, 0) + working_bytes(count, bits + count), "finding roots")
+    others = interruptibly(f.span > _LONG_DEGREE or count * bits > _LONG_BITS, _solve, f.terms)
     found = [(0j, f.p_power), (1 + 0j, f.q_power), *others]
     roots, counts = zip(*found, strict=True)
     return np.sort(np.repeat(roots, counts))

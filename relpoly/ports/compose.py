@@ -7,18 +7,39 @@ from numbers import Integral, Rational
 from typing import Any
 
 from ..model.errors import InputError
-from ..model.inputs import as_network
+from ..model.inputs import plain_network
 from ..model.network import Graph
 from ..model.numbers import as_count, as_weight, check_probability, is_real, to_rational
+from ..model.reference import public
 from .connection import as_fraction
 from .port import Arc, Number, Port, Shape, as_port, bottom_up, make, own_nodes
 
 
+@public
 def arc(p: Any = 1, *, length: Any = 1, capacity: Any = 1, name: Hashable = None) -> Port:
     """One undirected arc that works with probability ``p``.
 
-    ``name`` identifies it in messages, in ``replace`` and in ``to_networkx``.
+    Parameters
+    ----------
+    p : float or rational, optional
+        The probability that it works. Default: 1.
+    length, capacity : float or rational, optional
+        Finite, and zero or more. Default: 1.
+    name : hashable, optional
+        Identifies it in messages, in `replace` and in `to_networkx`.
 
+    Returns
+    -------
+    Port
+        Its two ends are the poles.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+
+    Examples
+    --------
     >>> arc(0.9, length=3)
     arc(0.9, length=3, capacity=1)
     """
@@ -45,16 +66,59 @@ def _plain(value: Any) -> Number:
     return float(value)
 
 
+@public
 def series(*ports: Port) -> Port:
     """The ports in a row: the target of each is the source of the next.
 
     Here and everywhere, each use of the same port is an independent copy.
+
+    Parameters
+    ----------
+    *ports : Port
+        At least one.
+
+    Returns
+    -------
+    Port
+        From the source of the first to the target of the last.
+
+    Raises
+    ------
+    InputError
+        If there are no ports, or a part is not one.
+
+    Examples
+    --------
+    >>> series(arc(), arc(), arc())
+    <Port: series, 4 nodes, 3 arcs>
     """
     return make("series", _checked(ports, "series")) if len(ports) != 1 else as_port(ports[0])
 
 
+@public
 def parallel(*ports: Port) -> Port:
-    """The ports side by side, with one source and one target."""
+    """The ports side by side, with one source and one target.
+
+    Parameters
+    ----------
+    *ports : Port
+        At least one.
+
+    Returns
+    -------
+    Port
+        With the poles that all the parts share.
+
+    Raises
+    ------
+    InputError
+        If there are no ports, or a part is not one.
+
+    Examples
+    --------
+    >>> parallel(arc(), series(arc(), arc()))
+    <Port: parallel, 3 nodes, 3 arcs>
+    """
     return make("parallel", _checked(ports, "parallel")) if len(ports) != 1 else as_port(ports[0])
 
 
@@ -67,11 +131,34 @@ def _checked(ports: tuple[Port, ...], what: str) -> tuple[Port, ...]:
     return ports
 
 
+@public
 def glue(first: Port, second: Port, *, at: tuple[int, int] = (1, 0)) -> Port:
     """Two ports that share one node: ``at[0]`` of the first is ``at[1]`` of the second.
 
     The result has the poles of ``first``, whose nodes keep their numbers. The other nodes of
     ``second`` follow in their order.
+
+    Parameters
+    ----------
+    first, second : Port
+        The two parts.
+    at : pair of int, optional
+        A node of each. Default: the target of the first, and the source of the second.
+
+    Returns
+    -------
+    Port
+        With one node less than the two parts together.
+
+    Raises
+    ------
+    InputError
+        If a part is not a port, or lacks its node.
+
+    Examples
+    --------
+    >>> glue(arc(), series(arc(), arc()), at=(1, 2))
+    <Port: glue, 4 nodes, 3 arcs>
     """
     parts = _checked((first, second), "glue")
     if not isinstance(at, tuple | list) or len(at) != 2:
@@ -83,6 +170,7 @@ def glue(first: Port, second: Port, *, at: tuple[int, int] = (1, 0)) -> Port:
     return make("glue", parts, nodes)
 
 
+@public
 def from_graph(
     G: Graph,
     source: Hashable,
@@ -94,14 +182,33 @@ def from_graph(
 ) -> Port:
     """A graph as one indivisible piece between two of its nodes.
 
-    ``p``, ``length`` and ``capacity`` are each a number, an edge mapping or an attribute's name.
-    The default is the attribute of that name if any edge has it, and otherwise 1. Each arc is
-    named after its edge. The nodes are numbered: source, target, and the rest as in ``list(G)``.
+    Each arc is named after its edge. The nodes are numbered: source, target, and the rest as in
+    ``list(G)``.
 
+    Parameters
+    ----------
+    source, target : node
+        The two poles.
+    p, length, capacity : number, mapping or str, optional
+        One value for all edges, a mapping from edges, or an attribute's name. The default is the
+        attribute of that name if any edge has it, and otherwise 1.
+
+    Returns
+    -------
+    Port
+        With an arc for each edge.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the two poles are one node.
+
+    Examples
+    --------
     >>> from_graph([(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)], 0, 3, p=0.9)
     <Port: piece, 4 nodes, 5 arcs>
     """
-    network = as_network(G)
+    network = plain_network(G, "from_graph")
     poles = network.node(source, "source"), network.node(target, "target")
     if poles[0] == poles[1]:
         raise InputError(f"the two poles of a port must differ, but both are {source!r}")
@@ -128,13 +235,36 @@ def from_graph(
     return make("piece", arcs, Shape(network.n, ends))
 
 
+@public
 def replace(port: Port, parts: Port | Iterable[Port] | Mapping[Any, Port]) -> Port:
     """``port`` with other ports in the place of its arcs.
 
-    ``parts`` is one port for every arc, a list with a port for each arc in the order of
-    composition, or a mapping from the names of some arcs. A part's source takes the place of the
-    arc's source. The time is linear in the size of ``port``, whatever the size of the parts.
+    A part's source takes the place of the arc's source.
 
+    Parameters
+    ----------
+    parts : Port, list of Port or mapping
+        One port for every arc, a list with a port for each arc in the order of composition, or a
+        mapping from the names of some arcs.
+
+    Returns
+    -------
+    Port
+        With the same poles.
+
+    Raises
+    ------
+    InputError
+        If a part is not a port, a name is unknown, or the list has the wrong length.
+    LimitExceeded
+        If the result would have over 1e300 nodes or arcs.
+
+    Notes
+    -----
+    The time is linear in the size of ``port``, whatever the size of the parts.
+
+    Examples
+    --------
     >>> square = parallel(series(arc(), arc()), series(arc(), arc()))
     >>> replace(square, square)
     <Port: parallel, 12 nodes, 16 arcs>

@@ -12,16 +12,21 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpfr, mpq, mpz
 
 from ..model.errors import LimitExceeded
+from ..model.evaluation import as_floats
 from ..runtime.budget import Budget
+from ..runtime.polling import polled
 from .fold import fold, number_type
 from .piece import Pieces
 from .port import Arc, Port, Shape
 
 MAX_BITS = 1 << 22
 """Of an exact denominator. Beyond it, a single operation could not be interrupted in time."""
+PRECISION = 128
+"""The least bits of the numbers in which float results are computed."""
 
 
 class Weights(NamedTuple):
@@ -67,7 +72,7 @@ class Connection:
     def piece(self, shape: Shape, parts: list[Weights]) -> Weights:
         joined, apart = self.pieces.evaluate(shape, parts)
         scale = 1
-        for part in parts:
+        for part in polled(parts):
             scale *= part.scale
         return Weights(joined, apart, scale)
 
@@ -105,13 +110,26 @@ def check_bits(bits: int) -> int:
     return bits + 1
 
 
-def wide_floats(port: Port) -> Any:
+def long_floats(port: Port) -> Any:
     """A context in which neither the rounding of every arc nor a variance costs a float's digit."""
-    return gmpy2.context(precision=128 + 3 * (port.arcs + port.nodes).bit_length())
+    # Rounding errors grow with the size, and a variance is a difference of squares of it.
+    return gmpy2.context(precision=PRECISION + 3 * (port.arcs + port.nodes).bit_length())
 
 
-def ratio(weight: Any, scale: Any, exact: bool) -> Any:
-    return as_fraction(mpq(weight, scale)) if exact else float(weight / scale)
+def ratio(weight: Any, scale: Any, exact: bool, what: str) -> float | Fraction:
+    """A ``Fraction``, or a float that is 0.0 with a warning about ``what`` if it underflows."""
+    return as_fraction(mpq(weight, scale)) if exact else as_floats([weight / scale], what)[0]
+
+
+def possible(order: Sequence[Port], stranding: bool, budget: Budget) -> Weights:
+    """Whether each weight is above 0. In a huge port even a long float can underflow."""
+    # NumPy's truth values add by "or", and multiply by "and".
+    rule = Connection(budget, False, lambda x: np.bool_(x > 0), unchanged if stranding else None)
+    return fold(order, rule, budget)
+
+
+def unchanged(weight: Any) -> Any:
+    return weight
 
 
 class _Reduced(NamedTuple):

@@ -3,19 +3,39 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from ..model.reference import public
 from ..runtime.memory import require_memory
 from .port import Arc, Port, as_port, own_nodes
 
-_BYTES_PER_ELEMENT = 800
+if TYPE_CHECKING:
+    import networkx as nx
+
+_BYTES_PER_ELEMENT = 800  # of a node or an edge in NetworkX, attributes included
+_MOST_ADVISED_ARCS = 1_000_000  # a port that shares its parts can be far larger than any graph
 
 
-def to_networkx(port: Port) -> Any:
+@public
+def to_networkx(port: Port) -> "nx.MultiGraph":
     """The port as a ``MultiGraph`` on ``0 .. port.nodes - 1``, with source 0 and target 1.
 
     Edges have the attributes ``p``, ``length``, ``capacity`` and, if the arc has one, ``name``.
 
+    Returns
+    -------
+    networkx.MultiGraph
+        With an edge for each arc.
+
+    Raises
+    ------
+    InputError
+        If ``port`` is not a port.
+    LimitExceeded
+        If the result does not fit in memory.
+
+    Examples
+    --------
     >>> from relpoly.ports import arc, series
     >>> list(to_networkx(series(arc(0.5), arc(0.9))).edges(data="p"))
     [(0, 2, 0.5), (1, 2, 0.9)]
@@ -30,6 +50,13 @@ def to_networkx(port: Port) -> Any:
         named = {} if name is None else {"name": name}
         G.add_edge(u, v, p=p, length=length, capacity=capacity, **named)
     return G
+
+
+def as_a_graph(port: Port, call: str) -> str:
+    """The way forward from a refusal, where a function of graphs gives the same quantity."""
+    if port.arcs > _MOST_ADVISED_ARCS:
+        return ""
+    return f"Wider networks are served by relpoly.{call}, with G = to_networkx(port)."
 
 
 def flat_arcs(port: Port) -> Iterator[tuple[int, int, Arc]]:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, Protocol, TypeVar
 
 from ..runtime.budget import Budget
+from ..runtime.polling import polled
 from .port import Arc, Port, Shape
 
 V = TypeVar("V")
@@ -23,9 +24,9 @@ class Rule(Protocol[V]):
 def fold(order: Sequence[Port], rule: Rule[V], budget: Budget) -> V:
     """The value of the last port in ``order``, which lists parts first."""
     # A value can be as long as the port is large, so it is dropped after its last use.
-    last_user = {id(part): port for port in order for part in port._parts}
+    last_user = {id(part): port for port in polled(order) for part in port._parts}
     values: dict[int, V] = {}
-    for port in order:
+    for port in polled(order):
         if port._kind == "arc":
             values[id(port)] = rule.arc(port._detail)
             continue
@@ -49,5 +50,5 @@ def fold(order: Sequence[Port], rule: Rule[V], budget: Budget) -> V:
 
 def number_type(order: Iterable[Port], field: str) -> Any:
     """``float`` if some arc has one in this field, else ``Fraction`` likewise, else ``int``."""
-    kinds = {type(getattr(port._detail, field)) for port in order if port._kind == "arc"}
+    kinds = {type(getattr(port._detail, field)) for port in polled(order) if port._kind == "arc"}
     return float if float in kinds else Fraction if Fraction in kinds else int

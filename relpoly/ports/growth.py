@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from ..model.errors import InputError
 from ..model.numbers import as_count, check_probability
-from ..runtime.budget import Budget, Limits
+from ..model.reference import public, public_with
+from ..runtime.budget import Limits
 from ..runtime.memory import require_memory
+from ..runtime.unbatched import UNBATCHED, unbatched
 from .components import as_law, law_rule
 from .compose import arc, parallel, series
-from .connection import Weights, check_bits
+from .connection import PRECISION, Weights, check_bits
 from .fold import number_type
 from .port import Port
 
@@ -24,12 +26,30 @@ _BYTES_PER_ARC = 250
 
 @dataclass(frozen=True)
 class Growth:
-    """Start from one arc. Add each further one in series with probability ``s``, else in parallel.
+    """A port that starts from one arc, and gains each further one in series or in parallel.
 
-    Every arc works with probability ``p``. With n arcs, the number of components is asymptotically
-    normal, with mean ``n * mean_rate`` and variance ``n * variance_rate`` (Theorem 12 of
-    Tsitsiashvili and Osipova).
+    With n arcs, the number of components is asymptotically normal, with mean ``n * mean_rate`` and
+    variance ``n * variance_rate``.
 
+    Parameters
+    ----------
+    s : float or rational
+        The probability that a new arc is added in series.
+    p : float or rational
+        The probability that an arc works.
+
+    Raises
+    ------
+    InputError
+        If ``s`` or ``p`` is not in [0, 1].
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*, Theorem 12.
+
+    Examples
+    --------
     >>> model = Growth(s=0.3, p=0.7)
     >>> round(model.mean_rate, 10), round(model.variance_rate, 10)
     (0.0139655172, 0.0174320708)
@@ -53,25 +73,80 @@ class Growth:
         return parts / (parts + joins) if parts else parts
 
     @property
-    def mean_rate(self) -> Any:
-        """The constant A = Qsq."""
-        return self._apart * self.s * (1 - self.p)
+    def mean_rate(self) -> float | Fraction:
+        """The growth of the mean with each arc: A = Qsq, with Q = sq / (sq + (1 - s)p)."""
+        rate: float | Fraction = self._apart * self.s * (1 - self.p)
+        return rate
 
     @property
-    def variance_rate(self) -> Any:
-        """The constant B = A(1 − A + 2PQ), where P = 1 − Q."""
-        return self.mean_rate * (1 - self.mean_rate + 2 * (1 - self._apart) * self._apart)
+    def variance_rate(self) -> float | Fraction:
+        """The growth of the variance with each arc: B = A(1 − A + 2PQ), where P = 1 − Q."""
+        spread: float | Fraction = 2 * (1 - self._apart) * self._apart
+        return self.mean_rate * (1 - self.mean_rate + spread)
 
+    @public
     def normal_limit(self, arcs: int) -> NormalDist:
-        """The normal law that the number of components approaches."""
+        """The normal law that the number of components approaches.
+
+        Parameters
+        ----------
+        arcs : int
+            The number of arcs, at least 1.
+
+        Returns
+        -------
+        statistics.NormalDist
+            With the mean and the variance that the rates give.
+
+        Raises
+        ------
+        InputError
+            If ``arcs`` is not a whole number of at least 1.
+
+        Examples
+        --------
+        >>> Growth(s=0.5, p=0.5).normal_limit(800).mean
+        100.0
+        """
         n = as_count(arcs, "arcs", 1)
         return NormalDist(float(n * self.mean_rate), float(n * self.variance_rate) ** 0.5)
 
+    @public_with("", UNBATCHED)
     def law(self, arcs: int, **limits: Unpack[Limits]) -> NDArray[Any]:
-        """The joint law as in ``component_law``, over the growth and the failures together."""
+        """The joint law as in `component_law`, over the growth and the failures together.
+
+        Parameters
+        ----------
+        arcs : int
+            The number of arcs, at least 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            Of shape ``(2, arcs + 2)``. Entry ``[1, k]`` is the probability of k components with the
+            poles connected, and ``[0, k]`` that with the poles apart. Entries are ``Fraction``
+            objects for rational probabilities. Floats keep their relative accuracy down to about
+            1e-290, and those that underflow are 0.0, with a warning.
+
+        Raises
+        ------
+        InputError
+            If ``arcs`` is not a whole number of at least 1.
+        LimitExceeded
+            If the work is past a limit.
+
+        Notes
+        -----
+        The time is at most quadratic in the arcs.
+
+        Examples
+        --------
+        >>> Growth(s=0.5, p=0.5).law(2).tolist()
+        [[0.0, 0.0, 0.375, 0.125], [0.0, 0.5, 0.0, 0.0]]
+        """
         n = as_count(arcs, "arcs", 1)
         exact = isinstance(self.p, Fraction)
-        with Budget(limits) as budget, gmpy2.context(precision=128):
+        with unbatched(limits, "Growth.law") as budget, gmpy2.context(precision=PRECISION):
             bits = (self.s.denominator * self.p.denominator - 1).bit_length() if exact else 0
             rule = law_rule(n + 1, check_bits(n * bits) if exact else 0, budget)
             link = port = rule.arc(arc(self.p)._detail)
@@ -83,8 +158,34 @@ class Growth:
                 port = Weights(joined, apart, a.scale * coin.scale)
             return as_law(port, n + 1, exact, budget)
 
+    @public
     def sample(self, arcs: int, *, rng: Any = None) -> Port:
-        """One port grown at random. ``rng`` is a seed or a NumPy generator."""
+        """One port grown at random.
+
+        Parameters
+        ----------
+        arcs : int
+            The number of arcs, at least 1.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness.
+
+        Returns
+        -------
+        Port
+            With so many arcs.
+
+        Raises
+        ------
+        InputError
+            If an argument is invalid.
+        LimitExceeded
+            If the result does not fit in memory.
+
+        Examples
+        --------
+        >>> Growth(s=0.3, p=0.7).sample(100, rng=1).arcs
+        100
+        """
         n = as_count(arcs, "arcs", 1)
         require_memory(n * _BYTES_PER_ARC, f"a port of {n:,} arcs")
         try:

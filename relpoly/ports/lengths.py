@@ -2,22 +2,37 @@
 
 import math
 import operator
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple, Unpack
 
 from gmpy2 import mpq
 
+from ..model.reference import public_with
 from ..runtime.budget import Budget, Limits
+from ..runtime.interruptible import interruptibly
+from ..runtime.unbatched import UNBATCHED, unbatched
 from .connection import as_fraction
 from .fold import Rule, fold, number_type
 from .piece import Pieces
-from .port import Arc, Port, Shape, bottom_up
+from .port import Arc, Number, Port, Shape, bottom_up
 
 _FEW_NODES = 7  # up to here, trying every cut is quicker than a flow
+_MANY_ARCS = 5000  # from here a flow in NetworkX can take a second
 
 
+def in_time(search: Callable[..., Any], budget: Budget, shape: Shape, values: list[Any]) -> Any:
+    """Run a search in NetworkX. Ctrl-C stops that, but a time limit needs a child process."""
+    long = budget.time_limit is not None and len(values) > _MANY_ARCS
+    return interruptibly(long, search, shape, values)
+
+
+@dataclass
 class _Distance:
+    budget: Budget
+
     def arc(self, arc: Arc) -> Any:
         return mpq(arc.length)
 
@@ -31,12 +46,19 @@ class _Distance:
         return a
 
     def piece(self, shape: Shape, parts: list[Any]) -> Any:
-        import networkx as nx
-
-        return nx.single_source_dijkstra_path_length(merged(shape, parts, min), 0).get(1, math.inf)
+        return in_time(_distance, self.budget, shape, parts)
 
 
+def _distance(shape: Shape, lengths: list[Any]) -> Any:
+    import networkx as nx
+
+    return nx.single_source_dijkstra_path_length(merged(shape, lengths, min), 0).get(1, math.inf)
+
+
+@dataclass
 class _Cut:
+    budget: Budget
+
     def arc(self, arc: Arc) -> Any:
         return mpq(arc.capacity)
 
@@ -50,13 +72,17 @@ class _Cut:
         return a
 
     def piece(self, shape: Shape, parts: list[Any]) -> Any:
-        if shape.nodes <= _FEW_NODES:
+        if shape.nodes <= _FEW_NODES and len(parts) <= _MANY_ARCS:
             arcs = list(zip(shape.ends, parts, strict=True))
             sides = product([0], [1], *[(0, 1)] * (shape.nodes - 2))
             return min(sum([x for (u, v), x in arcs if side[u] != side[v]]) for side in sides)
-        import networkx as nx
+        return in_time(_flow, self.budget, shape, parts)
 
-        return nx.maximum_flow_value(merged(shape, parts, operator.add), 0, 1, capacity="weight")
+
+def _flow(shape: Shape, capacities: list[Any]) -> Any:
+    import networkx as nx
+
+    return nx.maximum_flow_value(merged(shape, capacities, operator.add), 0, 1, capacity="weight")
 
 
 def merged(shape: Shape, values: list[Any], combine: Any) -> Any:
@@ -112,49 +138,160 @@ class _Walk:
         return _Cover(*self.pieces.evaluate(shape, parts))
 
 
-def shortest_path(port: Port, **limits: Unpack[Limits]) -> Any:
+@public_with("", UNBATCHED)
+def shortest_path(port: Port, **limits: Unpack[Limits]) -> Number:
     """The length of a shortest path between the poles, or infinity if there is none.
 
-    Like every length and capacity, it is a float if some arc's is, else a ``Fraction`` if some
-    arc's is, else an int.
+    Returns
+    -------
+    int, float or Fraction
+        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
+
+    Raises
+    ------
+    InputError
+        If ``port`` is not a port.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The operations are linear in the distinct parts. An indivisible piece may have any size.
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*.
+
+    Examples
+    --------
+    >>> from relpoly.ports import arc, parallel, series
+    >>> shortest_path(parallel(arc(length=5), series(arc(length=1), arc(length=2))))
+    3
     """
-    with Budget(limits) as budget:
-        return _evaluate(port, _Distance(), "length", budget)
+    with unbatched(limits, "shortest_path") as budget:
+        return _evaluate(port, _Distance(budget), "length", budget)
 
 
-def minimum_cut(port: Port, **limits: Unpack[Limits]) -> Any:
-    """The least total capacity of arcs that separate the poles, which is the maximum flow."""
-    with Budget(limits) as budget:
-        return _evaluate(port, _Cut(), "capacity", budget)
+@public_with("", UNBATCHED)
+def minimum_cut(port: Port, **limits: Unpack[Limits]) -> Number:
+    """The least total capacity of arcs that separate the poles, which is the maximum flow.
+
+    Returns
+    -------
+    int, float or Fraction
+        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
+
+    Raises
+    ------
+    InputError
+        If ``port`` is not a port.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The operations are linear in the distinct parts. An indivisible piece may have any size.
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*.
+
+    Examples
+    --------
+    >>> from relpoly.ports import arc, parallel, series
+    >>> minimum_cut(parallel(arc(capacity=5), series(arc(capacity=1), arc(capacity=2))))
+    6
+    """
+    with unbatched(limits, "minimum_cut") as budget:
+        return _evaluate(port, _Cut(budget), "capacity", budget)
 
 
-def open_walk(port: Port, **limits: Unpack[Limits]) -> Any:
+@public_with("", UNBATCHED)
+def open_walk(port: Port, **limits: Unpack[Limits]) -> Number:
     """The length of a shortest walk from the source to the target through all nodes.
 
     It may repeat nodes and arcs. The length is infinite if the port is disconnected.
 
+    Returns
+    -------
+    int, float or Fraction
+        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
+
+    Raises
+    ------
+    InputError
+        If ``port`` is not a port.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The operations are linear in the distinct parts, and exponential in the width of an indivisible
+    piece.
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*.
+
+    Examples
+    --------
     >>> from relpoly.ports import arc, parallel, series
     >>> square = parallel(series(arc(), arc()), series(arc(), arc()))
     >>> shortest_path(square), open_walk(square), closed_walk(square)
     (2, 4, 4)
     """
-    with Budget(limits) as budget:
+    with unbatched(limits, "open_walk") as budget:
         return _evaluate(port, _Walk(budget), "length", budget, "open")
 
 
-def closed_walk(port: Port, **limits: Unpack[Limits]) -> Any:
-    """The length of a shortest closed walk through all nodes. See ``open_walk``."""
-    with Budget(limits) as budget:
+@public_with("", UNBATCHED)
+def closed_walk(port: Port, **limits: Unpack[Limits]) -> Number:
+    """The length of a shortest closed walk through all nodes.
+
+    It may repeat nodes and arcs. The length is infinite if the port is disconnected.
+
+    Returns
+    -------
+    int, float or Fraction
+        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
+
+    Raises
+    ------
+    InputError
+        If ``port`` is not a port.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The operations are linear in the distinct parts, and exponential in the width of an indivisible
+    piece.
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*.
+
+    Examples
+    --------
+    >>> from relpoly.ports import arc, series
+    >>> closed_walk(series(arc(length=1), arc(length=2)))
+    6
+    """
+    with unbatched(limits, "closed_walk") as budget:
         return _evaluate(port, _Walk(budget), "length", budget, "closed")
 
 
-def _evaluate(port: Port, rule: Rule[Any], field: str, budget: Budget, member: str = "") -> Any:
+def _evaluate(port: Port, rule: Rule[Any], field: str, budget: Budget, member: str = "") -> Number:
     order = bottom_up(port)
     value = fold(order, rule, budget)
     return rounded(getattr(value, member) if member else value, number_type(order, field))
 
 
-def rounded(value: Any, kind: type) -> Any:
+def rounded(value: Any, kind: type[Number]) -> Number:
     """An exact value as the kind of number that the arcs were given in."""
     if value == math.inf:
         return math.inf

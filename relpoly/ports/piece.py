@@ -7,14 +7,15 @@ leaves with it is counted as stranded. The pairs of rows depend on the shape alo
 recorded once and replayed for every piece of that shape, in any arithmetic.
 """
 
-import heapq
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ..graphs.elimination import eliminated
 from ..model.errors import LimitExceeded
 from ..runtime.budget import Budget
+from ..runtime.polling import polled
 from .port import Shape
 
 MAX_WIDTH = 9
@@ -22,12 +23,14 @@ MAX_WIDTH = 9
 MAX_PAIRS = 500_000
 """Pairs of rows in one join."""
 _BYTES_PER_PAIR = 16
+_ROWS_PER_CHECK = 64
 
 _Row = tuple[tuple[int, ...], int]
-"""For each boundary node the first position in its block, and a bit for each odd position."""
+"""For each boundary node the first position in its class, and a bit for each odd position."""
 _JOINED: _Row = ((0, 0), 0)
 _APART: _Row = ((0, 1), 0)
 _CROSSED: _Row = ((0, 0), 0b11)
+_ALONE: list[_Row] = [((0,), 0)]
 
 
 class _Table(NamedTuple):
@@ -75,7 +78,7 @@ class Pieces:
             out = tables[number] = [None] * size
             numbers = iter(pairs)
             for i, j, k, stranded in zip(numbers, numbers, numbers, numbers, strict=True):
-                if not k & 63:
+                if not k % _ROWS_PER_CHECK:
                     self.budget.check()
                 weight = multiply(a[i], b[j])
                 while stranded and self.strand:
@@ -85,12 +88,13 @@ class Pieces:
         return [self.zero if row is None else result[row] for row in answers]
 
     def _record(self, shape: Shape) -> tuple[list[_Join], list[int | None]]:
+        order = _elimination_order(shape)
         # Each node has a table of its own too, so that one without arcs is not forgotten.
-        first = [_Table(ends, self._states) for ends in shape.ends]
-        first += [_Table((v,), [((0,), 0)]) for v in range(shape.nodes)]
+        first = [_Table(ends, self._states) for ends in polled(shape.ends)]
+        first += [_Table((v,), _ALONE) for v in polled(range(shape.nodes))]
         tables = dict(enumerate(first))
-        holders: list[set[int]] = [set() for _ in range(shape.nodes)]
-        for number, table in tables.items():
+        holders: list[set[int]] = [set() for _ in polled(range(shape.nodes))]
+        for number, table in polled(tables.items()):
             for v in table.boundary:
                 holders[v].add(number)
         joins: list[_Join] = []
@@ -115,7 +119,7 @@ class Pieces:
                 result = join(result, number)
             return result
 
-        for v in _elimination_order(shape):
+        for v in order:
             # Its own table goes last, which keeps the node on the boundary until then.
             own = len(shape.ends) + v
             others = holders[v] - {own}
@@ -138,11 +142,11 @@ class Pieces:
         for links, left_rows in _by_partition(a, place):
             for other_links, right_rows in right:
                 self.budget.check()
-                blocks = _merge(len(place), links + other_links)
-                stranded = len({block for block in blocks if block >= len(kept)})
+                classes = _merge(len(place), links + other_links)
+                stranded = len({first for first in classes if first >= len(kept)})
                 if stranded and self.strand is None:
                     continue
-                partition = tuple(blocks[: len(kept)])
+                partition = tuple(classes[: len(kept)])
                 for i, odd in left_rows:
                     for j, other_odd in right_rows:
                         if not (odd ^ other_odd) >> len(kept):
@@ -165,48 +169,33 @@ def _by_partition(
                 moved[odd] ^= (odd >> i & 1) << at  # the two ends of a loop cancel
         groups.setdefault(partition, []).append((number, moved[odd]))
     return [
-        ([(places[i], places[block]) for i, block in enumerate(partition) if block != i], rows)
+        ([(places[i], places[first]) for i, first in enumerate(partition) if first != i], rows)
         for partition, rows in groups.items()
     ]
 
 
 def _merge(size: int, links: list[tuple[int, int]]) -> list[int]:
     """For each place, the first place that the links connect it to."""
-    blocks = list(range(size))
+    classes = list(range(size))
     for u, v in links:
-        low, high = sorted((blocks[u], blocks[v]))
+        low, high = sorted((classes[u], classes[v]))
         if low != high:
-            blocks = [low if block == high else block for block in blocks]
-    return blocks
+            classes = [low if first == high else first for first in classes]
+    return classes
 
 
 def _elimination_order(shape: Shape) -> list[int]:
     """The inner nodes, each time one with the fewest neighbours."""
-    neighbours: list[set[int]] = [set() for _ in range(shape.nodes)]
-    for u, v in shape.ends:
-        if u != v:
-            neighbours[u].add(v)
-            neighbours[v].add(u)
-    queue = sorted((len(neighbours[v]), v) for v in range(2, shape.nodes))
-    order: dict[int, None] = {}
-    while queue:
-        degree, v = heapq.heappop(queue)
-        if v in order or degree != len(neighbours[v]):
-            continue
-        order[v] = None
-        if degree > MAX_WIDTH:
-            raise _too_wide(shape, f"a boundary of {degree} nodes or more", MAX_WIDTH)
-        for u in neighbours[v]:
-            neighbours[u] |= neighbours[v]
-            neighbours[u] -= {u, v}
-            if u >= 2:
-                heapq.heappush(queue, (len(neighbours[u]), u))
-    return list(order)
+    order = []
+    for v, neighbours in polled(eliminated(shape.nodes, polled(shape.ends), kept=2)):
+        if len(neighbours) > MAX_WIDTH:
+            raise _too_wide(shape, f"a boundary of {len(neighbours)} nodes or more", MAX_WIDTH)
+        order.append(v)
+    return order
 
 
 def _too_wide(shape: Shape, need: str, limit: int) -> LimitExceeded:
     return LimitExceeded(
         f"a piece of {shape.nodes:,} nodes and {len(shape.ends):,} arcs needs {need}, past the "
-        f"limit of {limit:,}. Compose it of smaller pieces, or for reliability pass "
-        "to_networkx(port) to relpoly.atr or relpoly.two_terminal"
+        f"limit of {limit:,}. Compose it of smaller pieces"
     )

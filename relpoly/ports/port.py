@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple, NoReturn, Self, TypeAlias
 
 from ..model.errors import InputError, LimitExceeded
+from ..runtime.polling import CHECK
 
 Number: TypeAlias = int | float | Fraction
 Kind: TypeAlias = Literal["arc", "series", "parallel", "piece", "glue"]
@@ -12,6 +13,7 @@ Kind: TypeAlias = Literal["arc", "series", "parallel", "piece", "glue"]
 MAX_SIZE = 10**300
 """Doubling reaches any size in few steps. This keeps every count within the range of a float."""
 _STORED_VERSION = 1
+_PORTS_PER_CHECK = 4096
 
 
 class Arc(NamedTuple):
@@ -34,14 +36,31 @@ class Port:
     It is immutable, hashable and picklable. Two ports are equal if they were composed in the same
     way from equal arcs. The source is node 0 and the target node 1. The nodes that the outermost
     composition adds come next, and then the inner nodes of each part in turn.
+
+    Attributes
+    ----------
+    nodes : int
+        The number of nodes, poles included.
+    arcs : int
+        The number of arcs.
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*.
+
+    Examples
+    --------
+    >>> from relpoly.ports import arc, series
+    >>> chain = series(arc(0.9), arc(0.8))
+    >>> chain.nodes, chain.arcs
+    (3, 2)
     """
 
     __slots__ = ("_detail", "_hash", "_kind", "_parts", "arcs", "nodes")
 
     nodes: int
-    """The number of nodes, poles included."""
     arcs: int
-    """The number of arcs."""
     _kind: Kind
     _parts: tuple["Port", ...]
     _detail: Any
@@ -156,5 +175,7 @@ def bottom_up(root: Port) -> list[Port]:
             order.append(pending.pop())
         elif id(port) not in seen:
             seen.add(id(port))
+            if not len(seen) % _PORTS_PER_CHECK:
+                CHECK.get()()
             pending += (port, None, *port._parts[::-1])
     return order

@@ -1,38 +1,101 @@
 """The two reliabilities of a port."""
 
-from collections.abc import Callable
-from typing import Any, Unpack
+from fractions import Fraction
+from typing import Unpack
 
-from ..runtime.budget import Budget, Limits
-from .connection import Connection, exact_bits, ratio, wide_floats
+import gmpy2
+
+from ..model.errors import warn_of_underflow
+from ..model.reference import public_with
+from ..runtime.budget import Limits
+from ..runtime.unbatched import UNBATCHED, unbatched
+from .connection import Connection, exact_bits, long_floats, possible, ratio, unchanged
+from .flatten import as_a_graph
 from .fold import fold
-from .port import Port, bottom_up
+from .port import Port, as_port, bottom_up
 
 
-def two_terminal(port: Port, **limits: Unpack[Limits]) -> Any:
+@public_with("", UNBATCHED)
+def two_terminal(port: Port, **limits: Unpack[Limits]) -> float | Fraction:
     """The probability that the poles are connected.
 
-    It is a ``Fraction`` if some ``p`` is rational and none is a float, and otherwise a float.
+    Returns
+    -------
+    float or Fraction
+        A ``Fraction`` if some ``p`` is rational and none is a float. A value that is too small for
+        a float is 0.0, with a warning.
 
+    Raises
+    ------
+    InputError
+        If ``port`` is not a port.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The operations are linear in the distinct parts, and exponential in the width of an indivisible
+    piece.
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*.
+
+    Examples
+    --------
     >>> from relpoly.ports import arc, parallel
     >>> two_terminal(parallel(arc(0.5), arc(0.5)))
     0.75
     """
-    return _joined(port, _unchanged, limits)
+    return _joined(port, True, limits)
 
 
-def all_terminal(port: Port, **limits: Unpack[Limits]) -> Any:
-    """The probability that all nodes are connected, so that some walk passes through them all."""
-    return _joined(port, None, limits)
+@public_with("", UNBATCHED)
+def all_terminal(port: Port, **limits: Unpack[Limits]) -> float | Fraction:
+    """The probability that all nodes are connected.
+
+    Returns
+    -------
+    float or Fraction
+        A ``Fraction`` if some ``p`` is rational and none is a float. A value that is too small for
+        a float is 0.0, with a warning.
+
+    Raises
+    ------
+    InputError
+        If ``port`` is not a port.
+    LimitExceeded
+        If the work is past a limit.
+
+    Notes
+    -----
+    The operations are linear in the distinct parts, and exponential in the width of an indivisible
+    piece.
+
+    References
+    ----------
+    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
+    Random Graphs Connectivity*.
+
+    Examples
+    --------
+    >>> from relpoly.ports import arc, parallel, series
+    >>> all_terminal(parallel(arc(0.5), series(arc(0.5), arc(0.5))))
+    0.5
+    """
+    return _joined(port, False, limits)
 
 
-def _unchanged(weight: Any) -> Any:
-    return weight
-
-
-def _joined(port: Port, strand: Callable[[Any], Any] | None, limits: Limits) -> Any:
-    order = bottom_up(port)
-    with Budget(limits) as budget, wide_floats(port):
+def _joined(port: Port, stranding: bool, limits: Limits) -> float | Fraction:
+    """``stranding`` says whether a state counts in which some nodes reach neither pole."""
+    with unbatched(limits, "a port's reliability") as budget, long_floats(as_port(port)):
+        call = "two_terminal(G, 0, 1, 'p')" if stranding else "atr(G, 'p')"
+        budget.way_forward = lambda: as_a_graph(port, call)
+        order = bottom_up(port)
         exact = exact_bits(order, budget) > 0
-        weights = fold(order, Connection(budget, exact, _unchanged, strand), budget)
-        return ratio(weights.joined, weights.scale, exact)
+        rule = Connection(budget, exact, unchanged, unchanged if stranding else None)
+        joined, _, scale = fold(order, rule, budget)
+        if not joined and gmpy2.get_context().underflow and possible(order, stranding, budget)[0]:
+            warn_of_underflow("the reliability")
+        return ratio(joined, scale, exact, "the reliability")

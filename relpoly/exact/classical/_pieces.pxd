@@ -47,7 +47,7 @@ cdef struct Term:  # weight[out] (+)= weight[a] * weight[b]
 cdef class Pieces:
     cdef Arena arena
     cdef const int8_t[:, :, ::1] transitions
-    cdef Py_ssize_t width  # states a piece: state s of piece number i is slot i * width + s
+    cdef Py_ssize_t slots  # of a piece: state s of piece number i is slot i * slots + s
     cdef Record* records
     cdef int count, capacity, free
 

@@ -27,7 +27,7 @@ cdef class Pieces:
     def __init__(self, Arena arena, transitions):
         self.arena = arena
         self.transitions = transitions
-        self.width = self.transitions.shape[1]
+        self.slots = self.transitions.shape[1]
         self.free = -1
         self.load({JOINED: 1})
         self.load({MARKED: 1})
@@ -36,7 +36,7 @@ cdef class Pieces:
         """A piece with these weights by state. It lasts as long as the pool."""
         cdef int number = self._new()
         for state, weight in weights.items():
-            if self._store(number * self.width + state, weight):
+            if self._store(number * self.slots + state, weight):
                 self.records[number].states |= 1 << state
         # The search has short cuts for the two pieces that every pool starts with.
         if number > 1 and len(weights) == 1 and weights.get(JOINED) == 1:
@@ -45,7 +45,7 @@ cdef class Pieces:
 
     def weight(self, int piece, int state):
         if self.states(piece) >> state & 1:
-            return self._fetch((piece >> 1) * self.width + as_seen(state, piece))
+            return self._fetch((piece >> 1) * self.slots + as_seen(state, piece))
         return 0
 
     cdef int combine(self, int operation, int a, int b) except -1 nogil:
@@ -58,17 +58,17 @@ cdef class Pieces:
             return b
         cdef Term[MOST_STATES * MOST_STATES] terms
         cdef int count = 0, i, j, k
-        for i in range(self.width):
+        for i in range(self.slots):
             if not in_a >> i & 1:
                 continue
-            for j in range(self.width):
+            for j in range(self.slots):
                 if not in_b >> j & 1:
                     continue
                 k = self.transitions[operation, as_seen(i, a), as_seen(j, b)]
                 if k >= 0:
                     terms[count].out = k
-                    terms[count].a = (a >> 1) * self.width + i
-                    terms[count].b = (b >> 1) * self.width + j
+                    terms[count].a = (a >> 1) * self.slots + i
+                    terms[count].b = (b >> 1) * self.slots + j
                     count += 1
         return self._sum_up(terms, count, a, b)
 
@@ -77,10 +77,10 @@ cdef class Pieces:
         cdef int count = 0, side, piece, k
         for side in range(2):
             piece = b if side else a
-            for k in range(self.width):
+            for k in range(self.slots):
                 if self.states(piece) >> k & 1:
                     terms[count].out = k
-                    terms[count].a = (piece >> 1) * self.width + as_seen(k, piece)
+                    terms[count].a = (piece >> 1) * self.slots + as_seen(k, piece)
                     terms[count].b = 0  # the plain node's weight, 1
                     count += 1
         return self._sum_up(terms, count, a, b)
@@ -91,7 +91,7 @@ cdef class Pieces:
         for t in range(count):
             terms[t].adds = reached >> terms[t].out & 1
             reached |= 1 << terms[t].out
-            terms[t].out += number * self.width
+            terms[t].out += number * self.slots
         self.records[number].states = reached
         self._evaluate(terms, count)
         self.release(a)
@@ -127,7 +127,7 @@ cdef class Pieces:
                     self.records, self.capacity * sizeof(Record), self.count * sizeof(Record)
                 )
                 with gil:
-                    self._reserve(self.count * self.width, self.capacity * self.width)
+                    self._reserve(self.count * self.slots, self.capacity * self.slots)
             number = self.count
             self.count += 1
         self.records[number].states = 0

@@ -10,6 +10,7 @@ module chooses those weights so that the result is the kind of answer asked for:
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
 from functools import reduce
@@ -21,19 +22,23 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from ..._core import factor
+from ...graphs.elimination import edge_pairs
 from ...model.measures import AllTerminal, ConnectedNodes, DisconnectedPairs, KTerminal
 from ...model.numbers import Probabilities
 from ...model.polynomial import Polynomial
 from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.budget import HOPELESS_SECONDS, Budget
+from ...runtime.polling import polled
+from ...runtime.unbatched import warn_of_unused
 from ._pieces import FloatPieces, IntegerPieces, Pieces
 from .piece_states import APART, JOINED, MARKED, SEPARATED_PAIR, transitions
 
 Pivot = Literal["auto", "satyanarayana-chang"]
 
 _MOST_POINTS = 1024  # of a curve, in one search
-_MOST_ELEMENT_POINTS = 1 << 20
+_MOST_ELEMENT_POINTS = 1 << 20  # nodes and edges times points, which bounds the memory
+_LEAST_POINTS = 8
 _FORECAST_AFTER = 0.5  # seconds
 # The forecast is too high by a factor k with a probability of about 1/k at most.
 _SURELY_HOPELESS = 30 * HOPELESS_SECONDS
@@ -41,6 +46,7 @@ _SURELY_HOPELESS = 30 * HOPELESS_SECONDS
 
 def solve(problem: Problem, budget: Budget, *, pivot: Pivot = "auto") -> Polynomial | Sequence[Any]:
     """The polynomial, or one value for each point of ``p``: a float, or an ``mpq`` if exact."""
+    warn_of_unused(budget, "factoring")
     search, p = _Search(problem, budget, pivot), problem.p
     if p is None:
         return _polynomial(search)
@@ -88,7 +94,7 @@ class _Search:
     def whole_weights(self) -> tuple[list[Any], Any]:
         """The node weights scaled to integers, and the factor that this puts on the index."""
         scale = reduce(gmpy2.lcm, {w.denominator for w in self.weights}, mpz(1))
-        return [mpz(w * scale) for w in self.weights], scale**self.marks
+        return [mpz(w * scale) for w in polled(self.weights)], scale**self.marks
 
     def begin(self, runs: int) -> None:
         self.budget.progress.start("factoring", runs)
@@ -101,11 +107,11 @@ class _Search:
         self.budget.check()
         kind, n, m = self.problem.kind, self.problem.n, self.problem.m
         edges = np.full(len(self.ends), pieces.load({APART: 1}), dtype=np.int32)
-        edges[:m] = [pieces.load({JOINED: works, APART: fails}) for works, fails in chances]
+        edges[:m] = [pieces.load({JOINED: works, APART: fails}) for works, fails in polled(chances)]
         nodes = np.full(n, pieces.load({JOINED: 1}), dtype=np.int32)
         nodes[self.terminals] = pieces.load({MARKED: 1})
         if weights:
-            by_weight = {w: pieces.load({JOINED: 1, MARKED: w}) for w in set(weights)}
+            by_weight = {w: pieces.load({JOINED: 1, MARKED: w}) for w in polled(set(weights))}
             nodes[:] = [by_weight[w] for w in weights]
         piece, self.leaves = factor(
             pieces,
@@ -151,9 +157,9 @@ def _components(problem: Problem) -> list[int]:
             v = leader[v]
         return v
 
-    for u, v in problem.ends.tolist():
+    for u, v in edge_pairs(problem.ends):
         leader[find(u)] = find(v)
-    return [find(v) for v in range(problem.n)]
+    return [find(v) for v in polled(range(problem.n))]
 
 
 def _polynomial(search: _Search) -> Polynomial:
@@ -178,9 +184,10 @@ def _rationals(search: _Search, p: Probabilities) -> list[Any]:
     search.begin(p.points)
     results = []
     for values in [p.values] if p.per_element else p.values[:, None]:
-        chances = [(x.numerator, x.denominator - x.numerator) for x in values]
+        chances = [(x.numerator, x.denominator - x.numerator) for x in polled(values)]
         numerator = search.run_exactly(chances, weights)
-        denominator = math.prod(x.denominator for x in values) ** repeats
+        counts = Counter(x.denominator for x in polled(values))
+        denominator = math.prod(whole ** (k * repeats) for whole, k in counts.items())
         results.append(mpq(numerator, denominator * scale))
     return results
 
@@ -188,7 +195,7 @@ def _rationals(search: _Search, p: Probabilities) -> list[Any]:
 def _floats(search: _Search, p: Probabilities) -> list[float]:
     weights = [float(w) for w in search.weights]
     elements = search.problem.n + search.problem.m
-    step = min(max(_MOST_ELEMENT_POINTS // elements, 8), _MOST_POINTS)
+    step = min(max(_MOST_ELEMENT_POINTS // elements, _LEAST_POINTS), _MOST_POINTS)
     results = np.empty(p.points)
     search.begin(math.ceil(p.points / step))
     for start in range(0, p.points, step):

@@ -8,15 +8,21 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import pairwise
 from typing import TypeAlias
 
+from ...graphs.elimination import edge_pairs
 from ...model.measures import terminal_measure
 from ...model.network import Edge, Graph
 from ...model.posing import origin_of, pose
 from ...model.problem import Problem
+from ...model.reference import public
+from ...runtime.polling import CHECK, polled
 
 Adjacency: TypeAlias = list[list[tuple[int, int]]]
 """For each node its (neighbour, edge) pairs, without loops."""
 
+_NODES_PER_CHECK = 4096
 
+
+@public
 def minimal_path_sets(
     G: Graph, terminals: Iterable[Hashable] | None = None
 ) -> Iterator[frozenset[Edge]]:
@@ -26,8 +32,31 @@ def minimal_path_sets(
     when ``terminals`` is omitted, and the simple paths when there are two. One terminal has the
     empty set alone. Terminals that are not connected have none.
 
-    An edge is ``(u, v)``, or ``(u, v, key)`` in a multigraph. Each set takes O(nm) time at most.
+    Parameters
+    ----------
+    terminals : collection of nodes, optional
+        The nodes that must be connected to each other. Default: all nodes.
 
+    Returns
+    -------
+    iterator of frozenset
+        The sets, in no order of size. An edge is ``(u, v)``, or ``(u, v, key)`` in a multigraph.
+
+    Raises
+    ------
+    InputError
+        At the call, if the graph or a terminal is invalid.
+
+    Notes
+    -----
+    The iterator is lazy. The next set takes O(nm) time at most, however many sets there are.
+
+    References
+    ----------
+    C. J. Colbourn, *The Combinatorics of Network Reliability*, Oxford University Press, 1987.
+
+    Examples
+    --------
     >>> triangle = [("a", "b"), ("b", "c"), ("a", "c")]
     >>> sorted(sorted(edges) for edges in minimal_path_sets(triangle, ["a", "c"]))
     [[('a', 'b'), ('b', 'c')], [('a', 'c')]]
@@ -36,6 +65,7 @@ def minimal_path_sets(
     return _named(origin_of(problem).network.edges, path_sets(problem))
 
 
+@public
 def minimal_cut_sets(
     G: Graph, terminals: Iterable[Hashable] | None = None
 ) -> Iterator[frozenset[Edge]]:
@@ -45,8 +75,31 @@ def minimal_cut_sets(
     nodes are terminals when ``terminals`` is omitted. One terminal has no cut set. Terminals that
     are not connected have the empty set alone.
 
-    An edge is ``(u, v)``, or ``(u, v, key)`` in a multigraph. Each set takes O(n²m) time at most.
+    Parameters
+    ----------
+    terminals : collection of nodes, optional
+        The nodes that must be connected to each other. Default: all nodes.
 
+    Returns
+    -------
+    iterator of frozenset
+        The sets, in no order of size. An edge is ``(u, v)``, or ``(u, v, key)`` in a multigraph.
+
+    Raises
+    ------
+    InputError
+        At the call, if the graph or a terminal is invalid.
+
+    Notes
+    -----
+    The iterator is lazy. The next set takes O(n²m) time at most, however many sets there are.
+
+    References
+    ----------
+    C. J. Colbourn, *The Combinatorics of Network Reliability*, Oxford University Press, 1987.
+
+    Examples
+    --------
     >>> triangle = [("a", "b"), ("b", "c"), ("a", "c")]
     >>> sorted(sorted(edges) for edges in minimal_cut_sets(triangle, ["a", "c"]))
     [[('a', 'b'), ('a', 'c')], [('a', 'c'), ('b', 'c')]]
@@ -61,8 +114,8 @@ def _named(names: list[Edge], sets: Iterator[list[int]]) -> Iterator[frozenset[E
 
 def _prepare(problem: Problem) -> tuple[Adjacency, list[int] | None]:
     """The graph, and the terminals by distance from the first; ``None`` if disconnected."""
-    adjacency: Adjacency = [[] for _ in range(problem.n)]
-    for edge, (u, v) in enumerate(problem.ends.tolist()):
+    adjacency: Adjacency = [[] for _ in polled(range(problem.n))]
+    for edge, (u, v) in enumerate(edge_pairs(problem.ends)):
         if u != v:
             adjacency[u].append((v, edge))
             adjacency[v].append((u, edge))
@@ -79,11 +132,13 @@ def _flood(adjacency: Adjacency, start: int, is_open: Callable[[int], bool]) -> 
             if v not in seen and is_open(v):
                 seen.add(v)
                 reached.append(v)
+                if not len(reached) % _NODES_PER_CHECK:
+                    CHECK.get()()
     return reached
 
 
-def path_sets(problem: Problem, poll: Callable[[], None] = lambda: None) -> Iterator[list[int]]:
-    """The minimal path sets as edge numbers. ``poll`` is called before each graph search.
+def path_sets(problem: Problem) -> Iterator[list[int]]:
+    """The minimal path sets as edge numbers.
 
     A tree grows by a path from each terminal in turn that it does not hold yet. Every choice of
     paths gives a minimal path set, and each set comes from one choice.
@@ -100,7 +155,7 @@ def path_sets(problem: Problem, poll: Callable[[], None] = lambda: None) -> Iter
         while position < len(terminals) and in_tree[terminals[position]]:
             position += 1
         if position < len(terminals):
-            stack.append((position, _graft(adjacency, terminals[position], in_tree, tree, poll)))
+            stack.append((position, _graft(adjacency, terminals[position], in_tree, tree)))
         else:
             yield tree.copy()
         while stack and not next(stack[-1][1], False):
@@ -111,12 +166,12 @@ def path_sets(problem: Problem, poll: Callable[[], None] = lambda: None) -> Iter
 
 
 def _graft(
-    adjacency: Adjacency, start: int, in_tree: list[bool], tree: list[int], poll: Callable[[], None]
+    adjacency: Adjacency, start: int, in_tree: list[bool], tree: list[int]
 ) -> Iterator[bool]:
     """Add to the tree each simple path from ``start`` in turn, taking the last one out again."""
     tried: dict[int, set[int]] = {start: set()}  # the path's nodes, with the edges taken from each
     while tried:
-        poll()
+        CHECK.get()()
         if route := _route(adjacency, tried, in_tree):
             for v, edge in route:
                 tried.setdefault(v, set()).add(edge)
@@ -150,6 +205,8 @@ def _route(
                     route.append(came_by[route[-1][0]])
                 return route[::-1]
             reached.append(v)
+            if not len(reached) % _NODES_PER_CHECK:
+                CHECK.get()()
     return []
 
 

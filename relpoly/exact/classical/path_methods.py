@@ -16,6 +16,8 @@ from ...model.numbers import Probabilities
 from ...model.polynomial import Polynomial
 from ...model.problem import Problem
 from ...runtime.budget import Budget
+from ...runtime.polling import polled
+from ...runtime.unbatched import warn_of_unused
 from .minimal_sets import path_sets
 
 MOST_PATH_SETS = 2000
@@ -102,7 +104,8 @@ def _spoil(rivals: set[int], path: int, budget: Budget) -> Iterator[tuple[int, i
 
 def _masks(problem: Problem, edges: dict[int, int], budget: Budget, method: str) -> Iterator[int]:
     """The minimal path sets. ``edges`` receives the bit of each edge that lies in one."""
-    for count, path in enumerate(path_sets(problem, budget.check), 1):
+    warn_of_unused(budget, f"the method {method!r}")
+    for count, path in enumerate(path_sets(problem), 1):
         bits = [edges.setdefault(edge, len(edges)) for edge in path]
         if count > MOST_PATH_SETS:
             _refuse(method, f"{MOST_PATH_SETS:,} minimal path sets")
@@ -161,7 +164,7 @@ def _polynomial(powers: Counter[tuple[int, int]], m: int, budget: Budget) -> Pol
     for (working, failed), count in powers.items():
         budget.check()
         free, term = m - working - failed, mpz(count)
-        for i in range(free + 1):
+        for i in polled(range(free + 1)):
             coefficients[failed + i] += term
             term = term * (free - i) // (i + 1)
     return Polynomial(coefficients, form="F")

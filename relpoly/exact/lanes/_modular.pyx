@@ -26,7 +26,8 @@ cdef inline uint32_t minus(uint32_t x, uint32_t y, uint32_t prime) noexcept nogi
 
 
 cdef inline uint64_t product(uint64_t x, uint64_t y, uint64_t prime, uint64_t ratio) noexcept nogil:
-    # Barrett's reduction, for a prime above 2**29 and ratio = 2**61 // prime.
+    # Barrett's reduction, for a prime above 2**29 and ratio = 2**61 // prime. The shifts add
+    # up to 61, and are split so that the product of the two 32-bit factors fits 64 bits.
     cdef uint64_t whole = x * y
     cdef uint64_t rest = whole - ((whole >> 28) * ratio >> 33) * prime
     return min(rest, rest - prime)

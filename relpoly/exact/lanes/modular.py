@@ -25,6 +25,10 @@ FIRST_POINT = 2
 """Each variable takes the values 2, 3, ...: at 0 and 1 some substitutions divide by zero."""
 
 _PRIME_BITS = 29.9  # of each of the first three million primes below 2**30
+# Round figures for one core, not a fit: a lane's handling, and one step of its interpolation.
+_LANE_SECONDS, _STEP_SECONDS = 1e-6, 1e-9
+_LANE_BYTES, _POINT_BYTES = 40.0, 200.0  # a residue in a Python list, and an integer's overhead
+_PRIMES_AT_ONCE, _MOST_KEPT_PRIMES = 2000, 10_000
 _known_primes = [int(prev_prime(1 << 30))]
 
 
@@ -65,11 +69,11 @@ class Interpolation:
 
     def seconds(self) -> float:
         """A rough time for all but the circuit."""
-        return self.lanes * (1e-6 + 1e-9 * sum(self.degrees))
+        return self.lanes * (_LANE_SECONDS + _STEP_SECONDS * sum(self.degrees))
 
     def memory(self) -> float:
         """The bytes of the residues and of the integers that they turn into."""
-        return 40.0 * self.lanes + 200.0 * self.points
+        return _LANE_BYTES * self.lanes + _POINT_BYTES * self.points
 
 
 @dataclass(frozen=True)
@@ -93,9 +97,9 @@ def _primes(count: int, denominator: Any, budget: Budget) -> list[int]:
     while len(found) < count:
         if position == len(known):
             known = known.copy()  # other threads may be reading the shared list
-            for _ in range(min(count, 2000)):
+            for _ in range(min(count, _PRIMES_AT_ONCE)):
                 known.append(int(prev_prime(known[-1])))
-            if len(known) <= 10_000:
+            if len(known) <= _MOST_KEPT_PRIMES:
                 _known_primes = known
         if denominator == 1 or denominator % known[position]:
             found.append(known[position])
@@ -197,7 +201,7 @@ def integer_polynomials(
     for values in run_lanes(problem, circuit, lanes, budget):
         shape = (interpolation.primes, *[degree + 1 for degree in reversed(interpolation.degrees)])
         grid = _interpolated(values[:-1].reshape(shape), lanes.primes, budget)
-        integers = _remaindered(grid.reshape(len(grid), -1).tolist(), lanes.moduli[:-1], budget)
+        integers = remaindered(grid.reshape(len(grid), -1).tolist(), lanes.moduli[:-1], budget)
         _check(
             integers, interpolation.degrees, lanes.spare_point(), lanes.moduli[-1], int(values[-1])
         )
@@ -214,8 +218,11 @@ def _interpolated(grid: Residues, primes: Residues, budget: Budget) -> Residues:
     return grid
 
 
-def _remaindered(residues: list[list[Any]], primes: list[int], budget: Budget) -> list[Any]:
-    """The integers of least size with these residues, by merging the moduli in pairs."""
+def remaindered(residues: list[list[Any]], primes: list[int], budget: Budget) -> list[Any]:
+    """Chinese remaindering: the integers of least size with these residues, a row a prime.
+
+    The moduli are merged in pairs, so that long numbers meet late.
+    """
     parts = list(zip(map(mpz, primes), residues, strict=True))
     while len(parts) > 1:
         merged = []

@@ -5,7 +5,7 @@ from relpoly.runtime._arena cimport Arena
 
 
 cdef extern from "exact/subsets/cells.h" nogil:
-    enum: WIDTH
+    enum: LANES
 
     ctypedef enum CellKind:
         ONE_FLOAT

@@ -3,38 +3,37 @@
 cimport cython
 from libc.string cimport memcpy, memmove, memset
 
+from relpoly.exact.lanes._montgomery cimport montgomery_inverse
+
 import numpy as np
 
 from relpoly.runtime.cpu import vector_level
 
 cdef enum:
     STRETCH = 65536         # cells between two polls of the budget
-    CELL_NANOSECONDS = 8
+    CELL_NANOSECONDS = 8    # a rough cost, which only spaces the polls
+    PRIME_BITS = 30
 
 
 @cython.final
 cdef class Cells:
     def __init__(self, Arena arena not None, inputs, primes=None):
         """``inputs`` has shape (rows, 1) or (rows, 8); with ``primes``, (rows, 8)."""
-        cdef int lane, _
-        cdef uint32_t prime, inverse
-        rows, width = inputs.shape
-        if width != WIDTH and (width != 1 or primes is not None):
-            raise ValueError(f"a cell cannot hold {width} lanes")
+        cdef int lane
+        rows, lanes = inputs.shape
+        if lanes != LANES and (lanes != 1 or primes is not None):
+            raise ValueError(f"a cell cannot hold {lanes} lanes")
         if primes is None:
-            self.ring.kind = FLOATS if width == WIDTH else ONE_FLOAT
-            table = np.empty((rows + 3, width))
+            self.ring.kind = FLOATS if lanes == LANES else ONE_FLOAT
+            table = np.empty((rows + 3, lanes))
             table[:rows] = inputs
-            table[rows:] = [[1.0], [0.5], [1.0]]
+            table[rows:] = [[1.0], [0.5], [1.0]]  # the cells one, half and unscale
         else:
             self.ring.kind = RESIDUES
-            for lane in range(WIDTH):
-                prime = inverse = primes[lane]
-                for _ in range(4):  # Newton's iteration doubles the correct bits, from 3
-                    inverse *= 2 - prime * inverse
-                self.ring.prime[lane] = prime
-                self.ring.inverse[lane] = 0 - inverse
-            table = np.empty((rows + 3, width), dtype=np.uint32)
+            for lane in range(LANES):
+                self.ring.prime[lane] = primes[lane]
+                self.ring.inverse[lane] = montgomery_inverse(primes[lane])
+            table = np.empty((rows + 3, lanes), dtype=np.uint32)
             table[:rows] = (inputs.astype(np.uint64) << 32) % primes
             table[rows:] = np.array([[1 << 32], [1 << 31], [1]], dtype=np.uint64) % primes
         cdef const unsigned char[:, ::1] raw = table.view(np.uint8)
@@ -80,14 +79,14 @@ cdef class Cells:
         return 0
 
     cdef void invert(self, char* cell) noexcept nogil:
-        cdef uint32_t base[WIDTH]
-        cdef uint32_t factor[WIDTH]
+        cdef uint32_t base[LANES]
+        cdef uint32_t factor[LANES]
         cdef const uint32_t* one = <const uint32_t*>self.one
         cdef int bit, lane
         memcpy(base, cell, sizeof(base))
         memcpy(cell, one, sizeof(base))
-        for bit in range(29, -1, -1):  # base ** (prime - 2)
-            for lane in range(WIDTH):
+        for bit in range(PRIME_BITS - 1, -1, -1):  # base ** (prime - 2)
+            for lane in range(LANES):
                 factor[lane] = base[lane] if (self.ring.prime[lane] - 2) >> bit & 1 else one[lane]
             multiply_residues(&self.ring, cell, cell, cell, 0, 1)
             multiply_residues(&self.ring, cell, cell, factor, 0, 1)

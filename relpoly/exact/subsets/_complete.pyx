@@ -20,45 +20,45 @@ cdef enum:
     UNDERFLOW = -1100   # an exponent that no float reaches
 
 
-cdef struct Wide:  # a positive float with an exponent that cannot overflow
+cdef struct Scaled:  # a positive float with an exponent that cannot overflow
     double fraction
     int64_t exponent
 
 
-cdef inline Wide wide(double x, int64_t exponent) noexcept nogil:
-    cdef Wide result
+cdef inline Scaled normalised(double x, int64_t exponent) noexcept nogil:
+    cdef Scaled result
     cdef int shift
     result.fraction = frexp(x, &shift)
     result.exponent = exponent + shift
     return result
 
 
-cdef inline Wide times(Wide x, Wide y, double factor) noexcept nogil:
-    return wide(x.fraction * y.fraction * factor, x.exponent + y.exponent)
+cdef inline Scaled times(Scaled x, Scaled y, double factor) noexcept nogil:
+    return normalised(x.fraction * y.fraction * factor, x.exponent + y.exponent)
 
 
-cdef void fill_powers(Wide* power, ptrdiff_t n, double p, double q) noexcept nogil:
+cdef void fill_powers(Scaled* power, ptrdiff_t n, double p, double q) noexcept nogil:
     """power[t] = q**t for t < n, each rounded once.
 
     A result holds n**2 / 2 factors q, so the rounding of q = 1 - p would cost as many units in
     the last place. The smaller of p and q is taken as exact, and the product is kept in two floats.
     """
-    cdef Wide base = wide(1 - p if p < q else q, 0)
+    cdef Scaled base = normalised(1 - p if p < q else q, 0)
     cdef double base_tail = ldexp((1 - (1 - p)) - p, -<int>base.exponent) if p < q else 0
     cdef double head, product, tail = 0
     cdef ptrdiff_t t
-    power[0] = wide(1, 0)
+    power[0] = normalised(1, 0)
     for t in range(1, n):
         head = power[t - 1].fraction
         product = head * base.fraction
         tail = fma(head, base.fraction, -product) + (head * base_tail + tail * base.fraction)
         head = product + tail
-        power[t] = wide(head, power[t - 1].exponent + base.exponent)
+        power[t] = normalised(head, power[t - 1].exponent + base.exponent)
         tail = (tail - (head - product)) * (power[t].fraction / head)
 
 
-cdef Wide convolution(
-    const Wide* a, const Wide* b, ptrdiff_t size, const double* halvings
+cdef Scaled convolution(
+    const Scaled* a, const Scaled* b, ptrdiff_t size, const double* halvings
 ) noexcept nogil:
     """The sum of a[t] * b[size - t] for t = 1 .. size."""
     cdef int64_t below, top = a[size].exponent + b[0].exponent
@@ -70,11 +70,11 @@ cdef Wide convolution(
         below = top - a[t].exponent - b[size - t].exponent
         if below < NEGLIGIBLE:
             total += a[t].fraction * b[size - t].fraction * halvings[below]
-    return wide(total, top)
+    return normalised(total, top)
 
 
 cdef int connection(
-    Arena arena, ptrdiff_t n, ptrdiff_t k, double p, double q, Wide* work, double* out
+    Arena arena, ptrdiff_t n, ptrdiff_t k, double p, double q, Scaled* work, double* out
 ) except -1 nogil:
     """out[0] and out[1]: k terminals are connected, and are not. Neither p nor q is 0.
 
@@ -84,10 +84,10 @@ cdef int connection(
         s * rest[s] = the sum over t of hanging[t] * rest[s - t],
         hanging[t] = inner(t) * (1 - q**t),  inner(s + 1) = rest[s] / q**s.
     """
-    cdef Wide* power = work
-    cdef Wide* rest = power + n
-    cdef Wide* hanging = rest + n
-    cdef Wide inner, chance, outer = wide(1, 0)
+    cdef Scaled* power = work
+    cdef Scaled* rest = power + n
+    cdef Scaled* hanging = rest + n
+    cdef Scaled inner, chance, outer = normalised(1, 0)
     cdef double halvings[NEGLIGIBLE]
     cdef double value, step, holds_all = 1, misses_some = 0, log_q = log1p(-p) if p < q else log(q)
     cdef ptrdiff_t s
@@ -97,9 +97,9 @@ cdef int connection(
     fill_powers(power, n, p, q)
     # size_chance[s - 1]: the component of one terminal has s nodes.
     cdef double* size_chance = <double*>(hanging + n)
-    rest[0] = wide(1, 0)
+    rest[0] = normalised(1, 0)
     for s in range(1, n + 1):
-        inner = wide(
+        inner = normalised(
             rest[s - 1].fraction / power[s - 1].fraction,
             rest[s - 1].exponent - power[s - 1].exponent,
         )
@@ -107,9 +107,9 @@ cdef int connection(
         chance = times(inner, outer, 1)
         size_chance[s - 1] = ldexp(chance.fraction, <int>max(chance.exponent, <int64_t>UNDERFLOW))
         if s < n:
-            hanging[s] = times(inner, wide(-expm1(s * log_q), 0), 1)
+            hanging[s] = times(inner, normalised(-expm1(s * log_q), 0), 1)
             rest[s] = convolution(hanging, rest, s, halvings)
-            rest[s] = wide(rest[s].fraction / s, rest[s].exponent)
+            rest[s] = normalised(rest[s].fraction / s, rest[s].exponent)
             arena.tick(2 * s + 100)
     out[0] = out[1] = 0
     for s in range(n, 0, -1):  # holds_all: such a component holds the other terminals
@@ -132,7 +132,7 @@ def connection_floats(
     """Rows CONNECTED and DISCONNECTED, with one column a lane."""
     result = np.empty((p.shape[0], 2))
     cdef double[:, ::1] out = result
-    cdef Wide* work = <Wide*>arena.take(4 * n * sizeof(Wide))
+    cdef Scaled* work = <Scaled*>arena.take(4 * n * sizeof(Scaled))
     cdef ptrdiff_t lane
     with nogil:
         for lane in range(p.shape[0]):

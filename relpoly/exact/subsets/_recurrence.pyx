@@ -26,7 +26,7 @@ from libc.string cimport memcpy
 
 from ._cells cimport (
     RESIDUES,
-    WIDTH,
+    LANES,
     Cells,
     Ring,
     convolve_cells,
@@ -166,10 +166,10 @@ cdef class Components:
         cdef const Ring* ring = &self.cells.ring
         cdef const char* cross = self.cross_cuts
         cdef int low = min(nodes, self.low)
-        cdef ptrdiff_t both, left, right, count = sets(low), block = count * self.size
+        cdef ptrdiff_t both, left, right, count = sets(low), span = count * self.size
         cdef char* a_side = self.sides
-        cdef char* b_side = a_side + block
-        cdef char* factor = b_side + block
+        cdef char* b_side = a_side + span
+        cdef char* factor = b_side + span
         cdef unsigned mode
         self.cells.clear(out, sets(nodes))
         required = (required & (sets(nodes) - 1)) >> low
@@ -181,10 +181,10 @@ cdef class Components:
                 right = both ^ left
                 mode = flush_subnormals()
                 self.cut(factor, self.high_cuts, self.high, left, right)
-                multiply_cells(ring, a_side, a + left * block, cross + right * block, 1, count)
+                multiply_cells(ring, a_side, a + left * span, cross + right * span, 1, count)
                 multiply_cells(ring, a_side, a_side, factor, 0, count)
-                multiply_cells(ring, b_side, b + right * block, cross + left * block, 1, count)
-                convolve_cells(ring, out + both * block, a_side, b_side, self.low_cuts, count)
+                multiply_cells(ring, b_side, b + right * span, cross + left * span, 1, count)
+                convolve_cells(ring, out + both * span, a_side, b_side, self.low_cuts, count)
                 restore_subnormals(mode)
                 self.cells.arena.tick(64 * count)
                 if left == 0:
@@ -244,7 +244,7 @@ cdef class Components:
         """Fill chance for good and return 1, or return 0 if some lane has no 1 / Q."""
         cdef int u, v, lane, n = self.n
         cdef ptrdiff_t size = self.size, count = sets(n)
-        cdef uint32_t all_fail[WIDTH]
+        cdef uint32_t all_fail[LANES]
         cdef char* inverse = self.scratch  # [S]: 1 / Q(S)
         cdef char* upper
         memcpy(all_fail, self.cells.one, size)
@@ -252,7 +252,7 @@ cdef class Components:
             for u in range(v):
                 upper = self.q + (v * n + u) * size
                 multiply_residues(&self.cells.ring, all_fail, all_fail, upper, 0, 1)
-        for lane in range(WIDTH):
+        for lane in range(LANES):
             if all_fail[lane] == 0:
                 return 0
         memcpy(inverse, self.cells.one, size)

@@ -12,10 +12,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "exact/lanes/montgomery.h"
 #include "runtime/vector.h"
 
-#define WIDTH 8
-#define EACH(width) for (int l = 0; l < (width); l++)
+#define LANES 8
+#define EACH(lanes) for (int l = 0; l < (lanes); l++)
 
 /* The splits of `set` > 0 in two sides: `left` runs down through the subsets that lack its
  * lowest node. */
@@ -28,8 +29,8 @@ typedef enum { ONE_FLOAT, FLOATS, RESIDUES } CellKind;
 typedef struct {
     CellKind kind;
     int level;               /* of the vector code */
-    uint32_t prime[WIDTH];
-    uint32_t inverse[WIDTH]; /* -1 / prime modulo 2^32 */
+    uint32_t prime[LANES];
+    uint32_t inverse[LANES]; /* montgomery_inverse of each */
 } Ring;
 
 #if VECTOR_X86
@@ -40,29 +41,13 @@ typedef struct {
 #define PREFER_AVX2(kind_, call)
 #endif
 
-/* x / 2^32 modulo the prime; the result is at most prime + x / 2^32. */
-VECTOR_INLINE uint32_t montgomery(uint64_t x, uint32_t prime, uint32_t inverse) {
-    return (uint32_t)((x + (uint64_t)((uint32_t)x * inverse) * prime) >> 32);
-}
-
-/* x modulo the prime, for x below twice the prime. */
-VECTOR_INLINE uint32_t lowered(uint32_t x, uint32_t prime) {
-    return x - prime < x ? x - prime : x;
-}
-
-/* sum + x * y, reduced only as far as prime * 2^32, which bounds both terms. */
-VECTOR_INLINE uint64_t accumulated(uint64_t sum, uint32_t x, uint32_t y, uint32_t prime) {
-    uint64_t more = sum + (uint64_t)x * y, less = more - ((uint64_t)prime << 32);
-    return less < more ? less : more;
-}
-
-#define CELLWISE(type, width, expression)                     \
+#define CELLWISE(type, lanes, expression)                     \
     for (ptrdiff_t i = 0; i < count; i++) {                   \
-        const type *x = (const type *)a + i * (width);        \
-        const type *y = (const type *)b + i * step * (width); \
-        type z[width];                                        \
-        EACH(width) z[l] = (expression);                      \
-        EACH(width) ((type *)out)[i * (width) + l] = z[l];    \
+        const type *x = (const type *)a + i * (lanes);        \
+        const type *y = (const type *)b + i * step * (lanes); \
+        type z[lanes];                                        \
+        EACH(lanes) z[l] = (expression);                      \
+        EACH(lanes) ((type *)out)[i * (lanes) + l] = z[l];    \
     }
 
 /* out[i] = a[i] + b[i * step] */
@@ -71,15 +56,15 @@ static inline void add_cells(
 ) {
     PREFER_AVX2(RESIDUES, add_residues_avx2(ring, out, a, b, step, count))
     if (ring->kind == ONE_FLOAT) CELLWISE(double, 1, x[l] + y[l])
-    else if (ring->kind == FLOATS) CELLWISE(double, WIDTH, x[l] + y[l])
-    else CELLWISE(uint32_t, WIDTH, lowered(x[l] + y[l], ring->prime[l]))
+    else if (ring->kind == FLOATS) CELLWISE(double, LANES, x[l] + y[l])
+    else CELLWISE(uint32_t, LANES, lowered(x[l] + y[l], ring->prime[l]))
 }
 
 static inline void multiply_residues(
     const Ring *ring, void *out, const void *a, const void *b, ptrdiff_t step, ptrdiff_t count
 ) {
     PREFER_AVX2(RESIDUES, multiply_residues_avx2(ring, out, a, b, step, count))
-    CELLWISE(uint32_t, WIDTH, lowered(
+    CELLWISE(uint32_t, LANES, lowered(
         montgomery((uint64_t)x[l] * y[l], ring->prime[l], ring->inverse[l]), ring->prime[l]))
 }
 
@@ -88,7 +73,7 @@ static inline void multiply_cells(
     const Ring *ring, void *out, const void *a, const void *b, ptrdiff_t step, ptrdiff_t count
 ) {
     if (ring->kind == ONE_FLOAT) CELLWISE(double, 1, x[l] * y[l])
-    else if (ring->kind == FLOATS) CELLWISE(double, WIDTH, x[l] * y[l])
+    else if (ring->kind == FLOATS) CELLWISE(double, LANES, x[l] * y[l])
     else multiply_residues(ring, out, a, b, step, count);
 }
 
@@ -97,7 +82,7 @@ static inline void subtract_residues(const Ring *ring, void *out, const void *b,
     const void *a = out;
     const ptrdiff_t step = 1;
     PREFER_AVX2(RESIDUES, subtract_residues_avx2(ring, out, b, count))
-    CELLWISE(uint32_t, WIDTH, lowered(x[l] + ring->prime[l] - y[l], ring->prime[l]))
+    CELLWISE(uint32_t, LANES, lowered(x[l] + ring->prime[l] - y[l], ring->prime[l]))
 }
 
 /* Divides a power series of residues, in place, by a polynomial whose constant term is 1. */
@@ -107,29 +92,29 @@ static inline void divide_series(
     PREFER_AVX2(RESIDUES, divide_series_avx2(ring, series, terms, polynomial, degree))
     uint32_t *x = series;
     const uint32_t *y = polynomial;
-    for (int k = 1; k < terms; k++) EACH(WIDTH) {
+    for (int k = 1; k < terms; k++) EACH(LANES) {
         const uint32_t prime = ring->prime[l];
         uint64_t sum = 0;
         for (int j = k < degree ? k : degree; j > 0; j--)
-            sum = accumulated(sum, y[j * WIDTH + l], x[(k - j) * WIDTH + l], prime);
+            sum = accumulated(sum, y[j * LANES + l], x[(k - j) * LANES + l], prime);
         uint32_t known = lowered(montgomery(sum, prime, ring->inverse[l]), prime);
-        x[k * WIDTH + l] = lowered(x[k * WIDTH + l] + prime - known, prime);
+        x[k * LANES + l] = lowered(x[k * LANES + l] + prime - known, prime);
     }
 }
 
 VECTOR_INLINE void convolve_floats(
-    const int width, double *out, const double *a, const double *b, const double *cut,
+    const int lanes, double *out, const double *a, const double *b, const double *cut,
     ptrdiff_t sets
 ) {
-    EACH(width) out[l] += a[l] * b[l];
+    EACH(lanes) out[l] += a[l] * b[l];
     for (ptrdiff_t set = 1; set < sets; set++) {
-        double sum[WIDTH] = {0};
+        double sum[LANES] = {0};
         EACH_SPLIT(set) {
-            const ptrdiff_t i = left * width, j = (set ^ left) * width;
-            EACH(width) sum[l] += (a[i + l] * b[j + l] + a[j + l] * b[i + l]) * cut[l];
-            cut += width;
+            const ptrdiff_t i = left * lanes, j = (set ^ left) * lanes;
+            EACH(lanes) sum[l] += (a[i + l] * b[j + l] + a[j + l] * b[i + l]) * cut[l];
+            cut += lanes;
         }
-        EACH(width) out[set * width + l] += sum[l];
+        EACH(lanes) out[set * lanes + l] += sum[l];
     }
 }
 
@@ -138,20 +123,20 @@ static inline void convolve_residues(
     ptrdiff_t sets
 ) {
     for (ptrdiff_t set = 0; set < sets; set++) {
-        uint64_t sum[WIDTH] = {0};
-        if (set == 0) EACH(WIDTH) sum[l] = (uint64_t)a[l] * b[l];
+        uint64_t sum[LANES] = {0};
+        if (set == 0) EACH(LANES) sum[l] = (uint64_t)a[l] * b[l];
         else EACH_SPLIT(set) {
-            const ptrdiff_t i = left * WIDTH, j = (set ^ left) * WIDTH;
-            EACH(WIDTH) {
+            const ptrdiff_t i = left * LANES, j = (set ^ left) * LANES;
+            EACH(LANES) {
                 uint64_t both = (uint64_t)a[i + l] * b[j + l] + (uint64_t)a[j + l] * b[i + l];
                 uint32_t x = montgomery(both, r.prime[l], r.inverse[l]);
                 sum[l] = accumulated(sum[l], x, cut[l], r.prime[l]);
             }
-            cut += WIDTH;
+            cut += LANES;
         }
-        EACH(WIDTH) {
+        EACH(LANES) {
             uint32_t x = lowered(montgomery(sum[l], r.prime[l], r.inverse[l]), r.prime[l]);
-            out[set * WIDTH + l] = lowered(out[set * WIDTH + l] + x, r.prime[l]);
+            out[set * LANES + l] = lowered(out[set * LANES + l] + x, r.prime[l]);
         }
     }
 }
@@ -164,7 +149,7 @@ static inline void convolve_cells(
     PREFER_AVX2(RESIDUES, convolve_residues_avx2(ring, out, a, b, cut, sets))
     PREFER_AVX2(FLOATS, convolve_floats_avx2(out, a, b, cut, sets))
     if (ring->kind == ONE_FLOAT) convolve_floats(1, out, a, b, cut, sets);
-    else if (ring->kind == FLOATS) convolve_floats(WIDTH, out, a, b, cut, sets);
+    else if (ring->kind == FLOATS) convolve_floats(LANES, out, a, b, cut, sets);
     else convolve_residues(*ring, out, a, b, cut, sets);
 }
 

@@ -55,7 +55,7 @@ VECTOR_AVX2 static inline void add_residues_avx2(
     ptrdiff_t count
 ) {
     const __m256i prime = packed(ring->prime);
-    for (ptrdiff_t i = 0; i < count * WIDTH; i += WIDTH)
+    for (ptrdiff_t i = 0; i < count * LANES; i += LANES)
         store_sum(out + i, packed(a + i), packed(b + i * step), prime);
 }
 
@@ -64,7 +64,7 @@ VECTOR_AVX2 static inline void multiply_residues_avx2(
     ptrdiff_t count
 ) {
     const Spread prime = spread(ring->prime), inverse = spread(ring->inverse);
-    for (ptrdiff_t i = 0; i < count * WIDTH; i += WIDTH) {
+    for (ptrdiff_t i = 0; i < count * LANES; i += LANES) {
         Spread x = spread_product(spread(a + i), spread(b + i * step));
         _mm256_storeu_si256((__m256i *)(out + i), spread_reduced(x, prime, inverse));
     }
@@ -74,7 +74,7 @@ VECTOR_AVX2 static inline void subtract_residues_avx2(
     const Ring *ring, uint32_t *out, const uint32_t *b, ptrdiff_t count
 ) {
     const __m256i prime = packed(ring->prime);
-    for (ptrdiff_t i = 0; i < count * WIDTH; i += WIDTH)
+    for (ptrdiff_t i = 0; i < count * LANES; i += LANES)
         store_sum(out + i, packed(out + i), _mm256_sub_epi32(prime, packed(b + i)), prime);
 }
 
@@ -86,11 +86,11 @@ VECTOR_AVX2 static inline void divide_series_avx2(
         Spread sum = {_mm256_setzero_si256(), _mm256_setzero_si256()};
         /* The newest coefficient comes last, so that the sum need not wait for it. */
         for (ptrdiff_t j = k < degree ? k : degree; j > 0; j--) {
-            const Spread known = spread(x + (k - j) * WIDTH);
-            sum = spread_accumulated(sum, spread(y + j * WIDTH), known, prime);
+            const Spread known = spread(x + (k - j) * LANES);
+            sum = spread_accumulated(sum, spread(y + j * LANES), known, prime);
         }
         __m256i negated = _mm256_sub_epi32(prime.even, spread_reduced(sum, prime, inverse));
-        store_sum(x + k * WIDTH, packed(x + k * WIDTH), negated, prime.even);
+        store_sum(x + k * LANES, packed(x + k * LANES), negated, prime.even);
     }
 }
 
@@ -103,15 +103,15 @@ VECTOR_AVX2 static inline void convolve_residues_avx2(
         Spread sum = {_mm256_setzero_si256(), _mm256_setzero_si256()};
         if (set == 0) sum = spread_product(spread(a), spread(b));
         else EACH_SPLIT(set) {
-            const ptrdiff_t i = left * WIDTH, j = (set ^ left) * WIDTH;
+            const ptrdiff_t i = left * LANES, j = (set ^ left) * LANES;
             Spread both = spread_sum(
                 spread_product(spread(a + i), spread(b + j)),
                 spread_product(spread(a + j), spread(b + i)));
             both = spread_montgomery(both, prime, inverse);
             sum = spread_accumulated(sum, both, spread(cut), prime);
-            cut += WIDTH;
+            cut += LANES;
         }
-        uint32_t *cell = out + set * WIDTH;
+        uint32_t *cell = out + set * LANES;
         store_sum(cell, packed(cell), spread_reduced(sum, prime, inverse), prime.even);
     }
 }
@@ -119,17 +119,17 @@ VECTOR_AVX2 static inline void convolve_residues_avx2(
 VECTOR_AVX2 static inline void convolve_floats_avx2(
     double *out, const double *a, const double *b, const double *cut, ptrdiff_t sets
 ) {
-    EACH(WIDTH) out[l] += a[l] * b[l];
+    EACH(LANES) out[l] += a[l] * b[l];
     for (ptrdiff_t set = 1; set < sets; set++) {
         __m256d sum[2] = {_mm256_setzero_pd(), _mm256_setzero_pd()};
         EACH_SPLIT(set) EACH(2) {
-            const ptrdiff_t i = left * WIDTH + 4 * l, j = (set ^ left) * WIDTH + 4 * l;
+            const ptrdiff_t i = left * LANES + 4 * l, j = (set ^ left) * LANES + 4 * l;
             __m256d both = _mm256_loadu_pd(a + i) * _mm256_loadu_pd(b + j)
                          + _mm256_loadu_pd(a + j) * _mm256_loadu_pd(b + i);
             sum[l] += both * _mm256_loadu_pd(cut);
             cut += 4;
         }
-        double *cell = out + set * WIDTH;
+        double *cell = out + set * LANES;
         EACH(2) _mm256_storeu_pd(cell + 4 * l, _mm256_loadu_pd(cell + 4 * l) + sum[l]);
     }
 }

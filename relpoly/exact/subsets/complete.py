@@ -17,8 +17,11 @@ from ...runtime.budget import Budget
 from ..lanes.circuit import Residues
 from ._cells import Cells
 from ._complete import connected_residues, connection_floats
+from .recurrence import CELL_LANES
 
-_WIDTH = 8
+# Round figures for one core, not a fit. They only have to rank this method among the others.
+_CALL_SECONDS, _LANE_SECONDS, _NODE_SECONDS, _PAIR_SECONDS = 2e-5, 3e-6, 1e-7, 1e-9
+_NODE_BYTES, _NODE_BYTES_PER_LANE = 200.0, 32  # the kernel's tables, and copies of the weights
 _WHAT = "the recurrence for a complete graph"
 
 
@@ -48,10 +51,10 @@ class CompleteCircuit:
 
     def seconds(self, lanes: int, exact: bool) -> float:
         n = self._n
-        return 2e-5 + lanes * (3e-6 + 1e-7 * n + 1e-9 * n * n)
+        return _CALL_SECONDS + lanes * (_LANE_SECONDS + n * (_NODE_SECONDS + n * _PAIR_SECONDS))
 
     def memory(self, lanes: int, exact: bool) -> float:
-        return (self._n + 1) * (200.0 + 32 * lanes)
+        return (self._n + 1) * (_NODE_BYTES + _NODE_BYTES_PER_LANE * lanes)
 
     def floats(self, inputs: Floats, budget: Budget) -> Floats:
         p, q = inputs[self._row : self._row + 2]
@@ -61,8 +64,8 @@ class CompleteCircuit:
 
     def residues(self, inputs: Residues, primes: Residues, budget: Budget) -> Residues:
         connected = np.empty(len(primes), dtype=np.uint64)
-        for first in range(0, len(primes), _WIDTH):
-            lanes = slice(first, first + _WIDTH)
+        for first in range(0, len(primes), CELL_LANES):
+            lanes = slice(first, first + CELL_LANES)
             with Arena(budget, _WHAT) as arena:
                 cells = Cells(arena, inputs[None, self._row + 1, lanes], primes[lanes])
                 connected[lanes] = connected_residues(cells, self._n, self._terminals)

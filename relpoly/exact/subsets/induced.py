@@ -18,14 +18,18 @@ from ...model.numbers import Probabilities
 from ...model.polynomial import Polynomial
 from ...model.problem import Problem
 from ...runtime.budget import Budget
+from ...runtime.unbatched import warn_of_unused
 from ._induced import Search
 
 MAX_NODES = 256
 
+# The costs are round figures for one core, not a fit.
+_CALL_SECONDS, _PAIR_SECONDS = 2e-4, 2e-7
 _LEAF_SECONDS = 1.5e-7  # for each 64 nodes
 _RATIONAL_SLOWDOWN = 8
 _BATCH = 4096  # leaves
-_ROUNDS = 4
+_ROUNDS = 4  # of the sampling that estimates the leaves
+_NOTICEABLE_SECONDS = 1  # shorter work has no need of an executor or a checkpoint
 
 _Sets = NDArray[np.uint64]
 
@@ -52,7 +56,10 @@ def solve(problem: Problem, budget: Budget) -> Polynomial | Sequence[Any]:
     order, neighbours = _neighbours(problem)
     search = Search(neighbours)
     count = search.estimate_leaves(_ROUNDS)
-    budget.expect(_seconds(n, count, p), f"the search through the subsets of {n} nodes")
+    forecast, what = _seconds(n, count, p), f"the search through the subsets of {n} nodes"
+    budget.expect(forecast, what)
+    if forecast > _NOTICEABLE_SECONDS:
+        warn_of_unused(budget, what)
     budget.progress.start("searching node subsets", count)
     leaves = _leaves(search, neighbours.shape[1], budget)
     if p is not None and p.per_element:
@@ -65,12 +72,13 @@ def solve(problem: Problem, budget: Budget) -> Polynomial | Sequence[Any]:
         polynomial = Polynomial(counts[::-1])
     if p is None:
         return polynomial
-    return [polynomial(x) for x in p.values] if p.exact else list(polynomial(p.values))
+    return [polynomial(x) for x in p.values] if p.exact else list(polynomial._floats(p.values))
 
 
 def _seconds(n: int, leaves: float, p: Probabilities | None) -> float:
     slowdown = _RATIONAL_SLOWDOWN if p is not None and p.per_element and p.exact else 1
-    return 2e-4 + 2e-7 * n * n + leaves * _LEAF_SECONDS * math.ceil(n / 64) * slowdown
+    setup = _CALL_SECONDS + _PAIR_SECONDS * n * n
+    return setup + leaves * _LEAF_SECONDS * math.ceil(n / 64) * slowdown
 
 
 def _neighbours(problem: Problem) -> tuple[NDArray[np.intp], _Sets]:

@@ -20,11 +20,17 @@ CONNECTION = (Output.CONNECTED, Output.DISCONNECTED)
 WEIGHTED = (Output.REACHED, Output.LOST, Output.TOGETHER, Output.APART)
 """The outputs of the kernel's two readings of its table, in their order."""
 
-_WIDTH = 8
+CELL_LANES = 8
+"""The lanes of a full cell, as ``LANES`` in cells.h."""
+
 _LEAST_PADDED = 3  # fewer float lanes than this run faster one by one
 _LEAST_DIVIDED = 16  # nodes from which residues gain by the ranked transforms
-_TERM_SECONDS = {1: 1e-9, _WIDTH: 4e-9}  # by the lanes of a cell, of floats or residues
-_CELL_SECONDS = 1e-4
+# The costs are round figures for one core, not a fit. A term is one step of a convolution.
+_TERM_SECONDS = {1: 1e-9, CELL_LANES: 4e-9}  # by the lanes of a cell, of floats or residues
+_CELL_SECONDS = 1e-4  # to set up the tables
+_TERMS_PER_ENTRY = 20  # what a set or an edge costs outside the convolutions
+_TERMS_PER_SERIES_STEP, _TERMS_PER_HIGH_SUM = 0.6, 2.5  # of the ranked transforms
+_SPARE_TABLES = 0.1  # beside the two or three whole tables
 _COUNTED_NODES = 200  # estimates stop growing here, far past any limit, so that they stay finite
 
 
@@ -58,21 +64,23 @@ class SubsetCircuit:
         n = min(self._n, _COUNTED_NODES)
         if exact and self._divides:
             # For each set: the work on its power series, and the sums over the high nodes.
-            each = 0.6 * n * n + 1.5 ** max(n - 1 - _division.LOW_NODES, 0) * 2.5
+            high_sums = (3 / 2) ** max(n - 1 - _division.LOW_NODES, 0)
+            each = _TERMS_PER_SERIES_STEP * n * n + _TERMS_PER_HIGH_SUM * high_sums
             terms = 2.0 ** (n - bool(self._required)) * each
         else:
             # Each required node past the first two drops a third of the last convolution.
             last = (2 / 3) ** max(min(self._required, n - LOW_NODES) - 2, 0)
-            terms = 3.0 ** (n - 2) * (1.25 + last) + 20 * 2.0**n
-        terms += 20 * len(self._ends)
-        return math.fsum(_CELL_SECONDS + terms * _TERM_SECONDS[width] for width in _widths(lanes))
+            # The earlier convolutions add up to about 5/4 of a whole last one.
+            terms = 3.0 ** (n - 2) * (5 / 4 + last) + _TERMS_PER_ENTRY * 2.0**n
+        terms += _TERMS_PER_ENTRY * len(self._ends)
+        return math.fsum(_CELL_SECONDS + terms * _TERM_SECONDS[size] for size in _cells(lanes))
 
     def memory(self, lanes: int, exact: bool) -> float:
         n = min(self._n, _COUNTED_NODES)
-        tables = (3.1 if self._weighted else 2.1) * 2.0**n + 3.0 ** min(n, LOW_NODES)
+        tables = (2 + self._weighted + _SPARE_TABLES) * 2.0**n + 3.0 ** min(n, LOW_NODES)
         if exact and self._divides:
             tables += 3 * n * 2**_division.LOW_NODES
-        cell = 4 * _WIDTH if exact else 8 * max(_widths(lanes), default=1)
+        cell = 4 * CELL_LANES if exact else 8 * max(_cells(lanes), default=1)
         return cell * (tables + 2 * n * n + 2 * len(self._ends) + n + 16)
 
     def floats(self, inputs: Floats, budget: Budget) -> Floats:
@@ -89,13 +97,13 @@ class SubsetCircuit:
         budget.require(self.memory(lanes, primes is not None), what)
         result = np.empty((len(self._outputs), lanes), dtype=inputs.dtype)
         first = 0
-        for width in _widths(lanes):
-            chosen = np.minimum(np.arange(first, first + width), lanes - 1)  # pads with the last
+        for size in _cells(lanes):
+            chosen = np.minimum(np.arange(first, first + size), lanes - 1)  # pads with the last
             with Arena(budget, what) as arena:
                 cells = Cells(arena, inputs[:, chosen], None if primes is None else primes[chosen])
                 result[:, chosen] = self._read(cells)
             budget.check()
-            first += width
+            first += size
         return result
 
     def _read(self, cells: Cells) -> NDArray[Any]:
@@ -107,7 +115,7 @@ class SubsetCircuit:
         return table.connection(self._terminals)[list(map(CONNECTION.index, self._outputs))]
 
 
-def _widths(lanes: int) -> list[int]:
-    """The cells that hold so many lanes. A lane rounds alike in either width."""
-    full, rest = divmod(lanes, _WIDTH)
-    return [_WIDTH] * full + ([_WIDTH] if rest >= _LEAST_PADDED else [1] * rest)
+def _cells(lanes: int) -> list[int]:
+    """The cells that hold so many lanes. A lane rounds alike in either size."""
+    full, rest = divmod(lanes, CELL_LANES)
+    return [CELL_LANES] * full + ([CELL_LANES] if rest >= _LEAST_PADDED else [1] * rest)

@@ -16,6 +16,7 @@ from gmpy2 import c_div, comb, mpz
 from ...model.polynomial import Polynomial
 from ...runtime.budget import Budget
 
+# A sum of binomials keeps as many terms as these steps allow, within these two counts.
 _MOST_TERMS = 64
 _LEAST_TERMS = 6
 _MOST_STEPS = 50_000

@@ -18,7 +18,7 @@ from ...model.expansion import from_flint
 from ...model.network import Network
 from ...runtime.budget import Budget
 from .classical import Brackets
-from .pieces import Counting, Counts, Piece, as_pieces, product
+from .pieces import Counting, Counts, Piece, as_pieces, product, times
 from .structural import possibly_working, surely_working
 
 _SECONDS_BEFORE_FORECAST = 1.0
@@ -85,8 +85,8 @@ def _bound(blocks: Blocks, depth: int, share: float, budget: Budget) -> _Task:
             graph = Counting(core, budget)
             del graph.links[u][v], graph.links[v][u]
             deleted = yield _decompose(graph), depth - 1, half
-            lower = _each(max, lower, whole * contracted[0] + split * deleted[0])
-            upper = _each(min, upper, whole * contracted[1] + split * deleted[1])
+            lower = _each(max, lower, times(whole, contracted[0]) + times(split, deleted[0]))
+            upper = _each(min, upper, times(whole, contracted[1]) + times(split, deleted[1]))
         lowers.append(lower)
         uppers.append(upper)
     return product(lowers, budget), product(uppers, budget)

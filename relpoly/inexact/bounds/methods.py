@@ -12,13 +12,16 @@ from ...exact.chooser import choose
 from ...exact.indices import atr
 from ...graphs.blocks import blocks_of
 from ...model.errors import InputError, LimitExceeded
+from ...model.expansion import Basis, trimmed
 from ...model.inputs import plain_network
 from ...model.measures import AllTerminal
 from ...model.network import Graph, Network
 from ...model.numbers import as_count
 from ...model.polynomial import Polynomial
 from ...model.problem import Problem
+from ...model.reference import public
 from ...runtime.budget import Budget, Limits
+from ...runtime.unbatched import warn_of_unused
 from ..cuts.leading import leading_term
 from .classical import Brackets, Facts, ball_provan, bbst, kruskal_katona, simple, sperner
 from .factoring import factored, reduced_blocks
@@ -34,25 +37,43 @@ _CLASSICAL = {
     "kruskal-katona": kruskal_katona,
     "ball-provan": ball_provan,
 }
+_WAY_FORWARD = "For bounds at one p use relpoly.enclose, and for a curve relpoly.estimate."
 _DEFAULT_DEPTH = 4
 _DEFAULT_SECONDS = 1.0
-# Both for each bit of a vector of coefficients. Products hold many copies of it.
+# Round figures for each bit of a vector of coefficients. Products hold many copies of it.
 _SECONDS_PER_BIT = 2e-8
 _BYTES_PER_BIT = 2
-_PLANNING_SHARE = 0.03
+_BITS_PER_NAT = 1.45  # 1 / ln 2, rounded up
+_PLANNING_SHARE = 0.03  # of the time left, to learn whether the exact polynomial fits
+_GRACE_SECONDS = 0.5  # past a time_limit, in which "best" may still reach its least answer
+_LAST_STEP_COST = 3  # Sperner's rule and the result, in multiples of one row of binomials
 _FORECAST_SLACK = 2  # the hasty plan behind a forecast is worse than the one that runs
 
 
 @dataclass(frozen=True)
 class Bounds:
-    """``lower(p) <= R(p) <= upper(p)`` on [0, 1]. Each F coefficient is bounded likewise."""
+    """Two polynomials with ``lower(p) <= R(p) <= upper(p)`` on [0, 1].
+
+    Attributes
+    ----------
+    lower, upper : Polynomial
+        Each F coefficient of the reliability lies between theirs.
+    method : str
+        The method asked for. For ``"best"``: ``"exact"``, or the last method that it finished.
+    depth : int
+        The levels of factoring that the bounds include.
+
+    Examples
+    --------
+    >>> result = bounds([(0, 1), (1, 2), (2, 0)])
+    >>> result.lower(0.5), result.upper(0.5), result.method
+    (0.5, 0.5, 'exact')
+    """
 
     lower: Polynomial
     upper: Polynomial
     method: str
-    """The method asked for. For ``"best"``: ``"exact"``, or the last method it finished."""
     depth: int = 0
-    """The levels of factoring that the bounds include."""
 
     @property
     def exact(self) -> bool:
@@ -60,6 +81,7 @@ class Bounds:
         return self.lower == self.upper
 
 
+@public
 def bounds(
     G: Graph, *, method: Method = "best", depth: int | None = None, **limits: Unpack[Limits]
 ) -> Bounds:
@@ -77,6 +99,43 @@ def bounds(
       that about a second allows, or ``time_limit`` if given. ``depth`` caps its factoring. The
       result depends on the machine's speed; that of the other methods does not.
 
+    Parameters
+    ----------
+    method : str, optional
+        One of the methods above. Default: ``"best"``.
+    depth : int, optional
+        The levels of factoring, for ``"factoring"`` and ``"best"``.
+    executor, checkpoint : optional
+        These serve only the exact polynomial that ``"best"`` tries. With another method, either
+        gives a warning.
+
+    Returns
+    -------
+    Bounds
+        With the polynomials ``lower`` and ``upper``.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid.
+    LimitExceeded
+        If the work is past a limit. For ``"best"``, only if it cannot even write down the
+        coefficients.
+
+    Notes
+    -----
+    With d = m - n + 1, a bound has d + 1 coefficients of up to m bits. So time and memory grow
+    about as d × m.
+
+    References
+    ----------
+    M. O. Ball and J. S. Provan, "Bounds on the reliability polynomial for shellable independence
+    systems", *SIAM Journal on Algebraic and Discrete Methods* 3, 1982.
+
+    C. J. Colbourn, *The Combinatorics of Network Reliability*, Oxford University Press, 1987.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> result = bounds(nx.petersen_graph(), method="ball-provan")
     >>> [int(c) for c in result.lower.coefficients()[:7]]
@@ -95,12 +154,15 @@ def bounds(
             raise InputError(f"depth is for the methods 'factoring' and 'best', not {method!r}")
     with Budget(limits) as budget:
         network = plain_network(G, "bounds")
+        budget.way_forward = lambda: _WAY_FORWARD
         if method == "best":
             return _best(network, depth, budget)
+        warn_of_unused(budget, f"the method {method!r}")
         if depth is None:
             depth = _DEFAULT_DEPTH if method == "factoring" else 0
         if (facts := _first_facts(network, budget)) is None:
             return _result(Brackets([], []), network, method, depth)
+        facts = _with_cuts(facts, network, budget)
         if method in _CLASSICAL:
             known = _CLASSICAL[method](_with_trees(facts, network, budget), budget)
         else:
@@ -112,15 +174,19 @@ def bounds(
 
 
 def _first_facts(network: Network, budget: Budget) -> Facts | None:
-    """What the minimum cuts tell, or ``None`` for a disconnected graph."""
+    """What the counts of nodes and edges tell, or ``None`` for a disconnected graph."""
     if (blocks_of(network.n, network.ends, 0, budget).of_node < 0).sum() > 1:
         return None
     m, rank = network.m, network.m - network.n + 1
     what = f"bounding {rank + 1:,} coefficients"
     budget.require(_BYTES_PER_BIT * _bits(m, rank), what)
     budget.expect(_SECONDS_PER_BIT * _bits(m, rank), what)
+    return Facts(m, rank, 0, 0, (mpz(1), comb(m, rank)))
+
+
+def _with_cuts(facts: Facts, network: Network, budget: Budget) -> Facts:
     size, count = leading_term(network, budget, embed=False)
-    return Facts(m, rank, size if count else rank + 1, count, (mpz(1), comb(m, rank)))
+    return facts._replace(cut_size=size if count else facts.rank + 1, cut_count=count)
 
 
 def _with_trees(
@@ -135,31 +201,43 @@ def _with_trees(
 def _bits(m: int, rank: int) -> float:
     """At least the size of F_0 to F_rank."""
     k = min(rank, m // 2)
-    return (rank + 1) * (math.lgamma(m + 1) - math.lgamma(k + 1) - math.lgamma(m - k + 1)) * 1.45
+    largest = math.lgamma(m + 1) - math.lgamma(k + 1) - math.lgamma(m - k + 1)
+    return (rank + 1) * largest * _BITS_PER_NAT
 
 
 def _result(known: Brackets, network: Network, method: str, depth: int) -> Bounds:
-    zeros = [mpz(0)] * (network.m + 1 - len(known.lower))
-    return Bounds(Polynomial(known.lower + zeros), Polynomial(known.upper + zeros), method, depth)
+    def polynomial(counts: list[Any]) -> Polynomial:
+        terms = trimmed(Basis.STATES, list(map(mpz, counts)), network.m + 1 - len(counts))
+        return Polynomial._make(terms, mpz(1), network.m)
+
+    return Bounds(polynomial(known.lower), polynomial(known.upper), method, depth)
 
 
 def _best(network: Network, most_depth: int | None, budget: Budget) -> Bounds:
     """Each step tightens ``known``, so that running out of time loses that step alone."""
-    end = monotonic() + (budget.time_limit or _DEFAULT_SECONDS)
+    end = monotonic() + _DEFAULT_SECONDS if budget.time_limit is None else budget.deadline
 
     def rest() -> Limits:
         return {**budget.limits, "time_limit": max(end - monotonic(), 1e-9)}
 
-    untimed = Budget({"memory_limit": budget.memory_limit})  # for the least that is an answer
-    untimed.time_limit = budget.time_limit  # no deadline, but hopeless work is still refused
-    with untimed:
-        if (facts := _first_facts(network, untimed)) is None:
-            return _result(Brackets([], []), network, "exact", 0)
-        known, method, depth = simple(facts, untimed), "bbst", 0  # Sperner's rule comes last
-    if known.exact:
-        return _result(known, network, "exact", 0)
+    if (facts := _first_facts(network, budget)) is None:
+        return _result(Brackets([], []), network, "exact", 0)
+    # The least that is an answer may run a little past the limit. Sperner's rule comes last.
+    method, depth = "simple", 0
+    began = monotonic()
+    with _extended(budget, _GRACE_SECONDS) as graceful:
+        known = simple(facts, graceful)
+    if budget.time_limit is not None:
+        end = budget.deadline = end - _LAST_STEP_COST * (monotonic() - began)
 
     with suppress(LimitExceeded):
+        if not known.exact:
+            with _extended(budget, _GRACE_SECONDS / 2) as graceful:
+                facts = _with_cuts(facts, network, graceful)
+                known, method = simple(facts, graceful), "bbst"
+        if known.exact:
+            return _result(known, network, "exact", 0)
+
         # Only a time_limit cuts this step short: without it a large graph has no useful bounds.
         blocks = reduced_blocks(network, budget)
         began = monotonic()
@@ -181,6 +259,13 @@ def _best(network: Network, most_depth: int | None, budget: Budget) -> Bounds:
     with Budget({}) as untimed:
         known = sperner(known, network.m, untimed)
     return _result(known, network, "exact" if known.exact else method, depth)
+
+
+def _extended(budget: Budget, seconds: float) -> Budget:
+    """The same limits, with a later deadline."""
+    later = Budget({"memory_limit": budget.memory_limit, "time_limit": budget.time_limit})
+    later.deadline = budget.deadline + seconds
+    return later
 
 
 def _exact(network: Network, limits: Limits) -> Any:

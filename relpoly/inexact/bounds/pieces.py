@@ -3,20 +3,24 @@
 from collections import Counter
 from collections.abc import Iterable
 from heapq import heapify, heappop, heappush
+from operator import mul
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpz_poly
 
+from ...graphs.elimination import edge_pairs
 from ...graphs.series_parallel import Links, Reduction
+from ...model.expansion import LONG_PRODUCT, binomials, convolve, from_flint, to_flint
 from ...model.network import Network
 from ...runtime.budget import Budget
+from ...runtime.polling import polled
 
 Counts: TypeAlias = Any
 """An ``fmpz_poly`` whose coefficient i is a number of states with i failed edges."""
 
 ONE: Counts = fmpz_poly([1])
-_FAILED: Counts = fmpz_poly([0, 1])
-_TYPICAL_RISK = 0.05
+_TYPICAL_RISK = 0.05  # the q at which pieces are compared
+_SHORT = 1000  # coefficients of a product that is surely quick
 
 
 class Piece(NamedTuple):
@@ -42,11 +46,14 @@ class Counting(Reduction[Piece]):
         self.factors: list[Counts] = []
 
     def parallel(self, a: Piece, b: Piece) -> Piece:
-        whole = a.whole * b.alive + a.split * b.whole
-        return Piece(whole, a.split * b.split, a.risk * b.risk / (1 + a.risk + b.risk))
+        by = mul if len(a.split) + len(b.split) < _SHORT else times
+        whole = by(a.whole, b.alive) + by(a.split, b.whole)
+        return Piece(whole, by(a.split, b.split), a.risk * b.risk / (1 + a.risk + b.risk))
 
     def series(self, a: Piece, b: Piece) -> Piece:
-        return Piece(a.whole * b.whole, a.whole * b.split + a.split * b.whole, a.risk + b.risk)
+        by = mul if len(a.split) + len(b.split) < _SHORT else times
+        split = by(a.whole, b.split) + by(a.split, b.whole)
+        return Piece(by(a.whole, b.whole), split, a.risk + b.risk)
 
     def bridge(self, piece: Piece) -> None:
         self.factors.append(piece.whole)
@@ -61,20 +68,28 @@ class Counting(Reduction[Piece]):
 
 
 def as_pieces(network: Network, budget: Budget) -> Counting:
-    graph = Counting({v: {} for v in range(network.n)}, budget)
-    bundles = Counter((min(u, v), max(u, v)) for u, v in network.ends.tolist())
+    graph = Counting({}, budget)
+    graph.links = {v: {} for v in polled(range(network.n))}
+    bundles = Counter((min(u, v), max(u, v)) for u, v in edge_pairs(network.ends))
     pieces: dict[int, Piece] = {}
-    for (u, v), k in bundles.items():
+    for (u, v), k in polled(bundles.items()):
         if k not in pieces:
             failure = _TYPICAL_RISK**k
-            pieces[k] = Piece(
-                (ONE + _FAILED) ** k - _FAILED**k, _FAILED**k, failure / (1 - failure)
-            )
+            whole = to_flint(binomials(k)[:-1])
+            pieces[k] = Piece(whole, ONE.left_shift(k), failure / (1 - failure))
         if u == v:
             graph.factors.append(pieces[k].alive)
         else:
             graph.add(u, v, pieces[k])
     return graph
+
+
+def times(a: Counts, b: Counts, length: int | None = None) -> Counts:
+    """The first ``length`` coefficients of a product. A long one can be interrupted."""
+    terms = len(a) + len(b)
+    if terms >= _SHORT and a and b and terms * (a.height_bits() + b.height_bits()) > LONG_PRODUCT:
+        return to_flint(convolve(from_flint(a), from_flint(b))[:length])
+    return a * b if length is None else a.mul_low(b, length)
 
 
 def product(factors: Iterable[Counts], budget: Budget, length: int | None = None) -> Counts:
@@ -84,7 +99,7 @@ def product(factors: Iterable[Counts], budget: Budget, length: int | None = None
     while len(heap) > 1:
         budget.check()
         (_, k, a), (_, _, b) = heappop(heap), heappop(heap)
-        f = a * b if length is None else a.mul_low(b, length)
+        f = times(a, b, length)
         heappush(heap, (f.length(), k, f))
     if not heap:
         return ONE

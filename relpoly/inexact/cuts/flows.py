@@ -7,8 +7,9 @@ adjacent, no two such minimum cuts cross: they are nested, and one flow shows th
 
 import numpy as np
 
-from ...graphs.series_parallel import Links, edges_of
+from ...graphs.series_parallel import Links, edges_of, ends_of
 from ...runtime.budget import Budget
+from ...runtime.polling import polled
 from ._flows import NestedCuts
 from .lightest import Cuts, Lightest
 
@@ -18,19 +19,21 @@ def add_nested_cuts(core: Links[Cuts], lightest: Lightest, budget: Budget) -> No
     order = [next(iter(core))]
     rank = {order[0]: 0}
     for v in order:  # breadth first, which keeps the augmenting paths short
+        budget.check()
         for u in core[v]:
             if u not in rank:
                 rank[u] = len(order)
                 order.append(u)
     edges = edges_of(core)
     # Arcs 2e and 2e + 1 are the two directions of edge e.
-    heads = np.array([(rank[v], rank[u]) for u, v, _ in edges], dtype=np.int32)
-    tails, heads = heads[:, ::-1].ravel(), heads.ravel()
-    arcs = np.lexsort((heads, tails)).astype(np.int32)
+    ends = ends_of([(rank[u], rank[v], piece) for u, v, piece in polled(edges)])
+    tails, heads = ends.ravel(), ends[:, ::-1].ravel()
+    arcs = np.argsort(tails.astype(np.int64) * len(order) + heads).astype(np.int32)
+    budget.check()
     first = np.searchsorted(tails[arcs], np.arange(len(order) + 1)).astype(np.int32)
-    sizes = np.array([piece.size for _, _, piece in edges], dtype=np.int32)
+    sizes = np.array([piece.size for _, _, piece in polled(edges)], dtype=np.int32)
     # Counts fit 64 bits: a graph has at most C(n, 2) minimum cuts.
-    weights = np.array([piece.weight for _, _, piece in edges])
+    weights = np.array([piece.weight for _, _, piece in polled(edges)])
     most = min(lightest.size, np.add.reduceat(sizes[arcs // 2], first[:-1]).min())
     with NestedCuts(budget, "counting minimum cuts") as search:
         search.start(first, arcs, heads, sizes, int(most))

@@ -4,14 +4,16 @@ from collections.abc import Iterable
 from itertools import repeat
 from typing import Any
 
+from ...graphs.elimination import edge_pairs
 from ...graphs.series_parallel import Links, Reduction
 from ...model.network import Network
 from ...runtime.budget import Budget
+from ...runtime.polling import polled
 from .dual import add_shortest_cycles, planar_dual
 from .flows import add_nested_cuts
 from .lightest import Cuts, Lightest
 
-_BYTES_PER_ELEMENT = 700
+_BYTES_PER_ELEMENT = 700  # of a node or an edge, in the dictionaries of the reduction
 # The planarity test is slow and cannot poll the budget, so it runs only where it surely fits.
 _EMBEDDING_SECONDS_PER_EDGE = 1e-4
 _EMBEDDING_BYTES_PER_EDGE = 3000
@@ -22,7 +24,8 @@ class _CutReduction(Reduction[Cuts]):
     """Collects the cuts that lie within one piece."""
 
     def __init__(self, n: int, budget: Budget) -> None:
-        super().__init__({v: {} for v in range(n)}, budget)
+        super().__init__({}, budget)
+        self.links = {v: {} for v in polled(range(n))}
         self.lightest = Lightest()
 
     def parallel(self, a: Cuts, b: Cuts) -> Cuts:
@@ -48,8 +51,7 @@ def leading_term(
     budget.require(_BYTES_PER_ELEMENT * (network.n + network.m), "counting minimum cuts")
     reduction = _CutReduction(network.n, budget)
     weights = repeat(1, network.m) if weights is None else weights
-    for (u, v), weight in zip(network.ends.tolist(), weights, strict=True):
-        budget.check()
+    for (u, v), weight in zip(edge_pairs(network.ends), weights, strict=True):
         if u != v:
             reduction.add(u, v, Cuts(1, weight))
     cores, lightest = reduction.cores(), reduction.lightest

@@ -14,6 +14,7 @@
 
 #define FLOAT_LANES 8
 #define MOST_LANES 64
+#define LINE_LANES 16   /* residues in a cache line */
 #define AHEAD 12    /* terms between a prefetch and its use */
 
 #if defined(__GNUC__)
@@ -24,7 +25,7 @@
 
 typedef struct {
     uint32_t prime[MOST_LANES];
-    uint32_t inverse[MOST_LANES];   /* -1 / prime modulo 2**32 */
+    uint32_t inverse[MOST_LANES];   /* montgomery_inverse of each */
 } Moduli;
 
 VECTOR_INLINE void add_floats_body(

@@ -3,7 +3,7 @@
  * V holds pairs of 32-bit lanes. MULTIPLY gives the 64-bit product of the even lanes, DOWN
  * moves the odd lanes there, and REDUCE(x, by) subtracts `by` from each lane that is no less.
  * Primes are below 2**30, so four products add up to less than prime * 2**32, which is what
- * Montgomery's reduction takes.
+ * Montgomery's reduction takes (see exact/lanes/montgomery.h).
  */
 #define STEP ((int)(sizeof(V) / sizeof(uint32_t)))
 #define EACH_VECTOR UNROLLED for (int v = 0; v < lanes / STEP; v++)
@@ -23,7 +23,8 @@ TARGET VECTOR_INLINE void NAME(multiply)(
 ) {
     const uint32_t *a = left + (size_t)term->left * lanes, *b = right + (size_t)term->right * lanes;
     const Term *later = end - term > AHEAD ? term + AHEAD : term;
-    for (int l = 0; l < lanes; l += 16) VECTOR_PREFETCH(left + (size_t)later->left * lanes + l);
+    for (int l = 0; l < lanes; l += LINE_LANES)
+        VECTOR_PREFETCH(left + (size_t)later->left * lanes + l);
     EACH_VECTOR {
         const V x = LOAD(a + v * STEP), y = LOAD(b + v * STEP);
         const V low = MULTIPLY(x, y), high = MULTIPLY(DOWN(x), DOWN(y));
@@ -44,11 +45,12 @@ TARGET VECTOR_INLINE size_t NAME(add_strip)(
         unsigned products = 1;
         NAME(multiply)(term++, end, lanes, left, right, even, odd, 1);
         for (; term < end && term->out == entry; products++) {
+            /* Eight products stay below twice that bound, and so do four after a fold. */
             if (products >= 8 && products % 4 == 0) NAME(fold)(even, odd, lanes, moduli);
             NAME(multiply)(term++, end, lanes, left, right, even, odd, 0);
         }
         NAME(fold)(even, odd, lanes, moduli);
-        if (entry > filled) memset(out + filled * lanes, 0, (entry - filled) * lanes * 4);
+        if (entry > filled) memset(out + filled * lanes, 0, (entry - filled) * lanes * sizeof *out);
         EACH_VECTOR {
             const V prime = LOAD(moduli->prime + v * STEP);
             const V inverse = LOAD(moduli->inverse + v * STEP);
