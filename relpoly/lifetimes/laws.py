@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.errors import InputError
-from ..model.network import Indices, Network
+from ..model.network import Indices, Mask, Network
 from ..model.numbers import Floats, as_weight, is_real
 from ..runtime.polling import CHECK, polled
 from .amounts import Amount, by_edge, check_amount, is_by_edge, lengths
@@ -21,8 +21,8 @@ from .amounts import Amount, by_edge, check_amount, is_by_edge, lengths
 LATEST = 1e300
 """No later time is looked at, so that sums of times stay within the range of floats."""
 
-_HALVINGS = 44  # of the logarithm's range of about 1,400, which leaves a time's first ten digits
-_ROUNDING = 27.0  # a hazard: past it, a survival function that is computed as 1 - cdf is coarse
+_STEPS = 54  # ten strides cross the range of floats, and the halvings then give ten digits
+_COARSE = 34.0  # a hazard: past it, a survival function that is 1 - cdf has one digit at most
 
 
 class Family(NamedTuple):
@@ -37,8 +37,12 @@ class Family(NamedTuple):
         CHECK.get()()
         if not hasattr(self.distribution, method):  # SciPy's newer classes have other names
             method = method.replace("sf", "ccdf")
+        # Some of SciPy's distributions do not broadcast their parameters themselves.
+        given = np.broadcast_arrays(*times, *self.args, *self.kwds.values())
+        count = len(times) + len(self.args)
+        kwds = dict(zip(self.kwds, given[count:], strict=True))
         with np.errstate(all="ignore"):
-            return getattr(self.distribution, method)(*times, *self.args, **self.kwds)
+            return getattr(self.distribution, method)(*given[:count], **kwds)
 
     def column(self, values: Any) -> Floats:
         return np.broadcast_to(np.asarray(values, dtype=np.float64), (len(self.laws), 1))
@@ -53,7 +57,8 @@ class Family(NamedTuple):
     def _late(self, times: Floats) -> Floats:
         alive = np.asarray(self.call("sf", times), dtype=np.float64)
         if (alive < 1 / LATEST).any():  # logsf reaches further, but can be very slow
-            return -np.asarray(self.call("logsf", times), dtype=np.float64)
+            found = -np.asarray(self.call("logsf", times), dtype=np.float64)
+            return np.where(alive < 0, np.inf, found)
         return -np.log(alive)
 
     def horizons(self) -> tuple[Floats, Floats]:
@@ -63,15 +68,23 @@ class Family(NamedTuple):
         bounded support has no horizon, which is given as infinity.
         """
         bounded = np.isfinite(self.column(self.call("support")[1]))
-        early, late = np.maximum(self.column(self.call("median")), 1 / LATEST), self.column(LATEST)
-        known = self._late(early)
-        for step in range(0 if bounded.all() else _HALVINGS + 1):
-            middle = np.sqrt(early) * np.sqrt(late) if step else late
+        early = np.maximum(self.column(self.call("median")), 1 / LATEST)
+        late, known = self.column(sys.float_info.max), self._late(early)
+        for step in range(0 if bounded.all() else _STEPS):
+            with np.errstate(over="ignore"):  # in growing strides, and then by halves
+                middle = np.minimum(early * np.exp(2.0**step), np.sqrt(early) * np.sqrt(late))
             found = self._late(middle)
-            sound = np.isfinite(found) & np.where(known < _ROUNDING, found >= known, found > known)
+            sound = np.isfinite(found) & np.where(known < _COARSE, found >= known, found > known)
+            sound &= (found < _COARSE) | ~_is_a_complement(self.call("sf", middle))
             early, late = np.where(sound, middle, early), np.where(sound, late, middle)
             known = np.where(sound, found, known)
         return np.where(bounded, np.inf, early)[:, 0], np.where(bounded, np.inf, known)[:, 0]
+
+
+def _is_a_complement(chances: Floats) -> Mask:
+    """Whether small chances look like 1 less a float: whole multiples of ``2 ** -53``."""
+    with np.errstate(all="ignore"):
+        return np.asarray((chances > 0) & (chances * 2.0**53 % 1 == 0))
 
 
 class Laws:
@@ -195,7 +208,7 @@ def _signature(frozen: Any) -> Hashable:
         return None
     if not all(map(is_real, (*frozen.args, *frozen.kwds.values()))):
         return None
-    return str(standard.name), len(frozen.args), tuple(frozen.kwds)
+    return type(generator).__name__, len(frozen.args), tuple(frozen.kwds)
 
 
 def _families(distributions: list[Any]) -> list[Family]:
