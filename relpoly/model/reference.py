@@ -54,8 +54,9 @@ executor : concurrent.futures.Executor or distributed.Client, optional
 checkpoint : path, optional
     A directory that keeps finished batches, so that a later call resumes.
 """
-_PARAMETERS = re.compile(r"^Parameters\n-+\n(.*?)\n*(?=^\S.*\n-+\n|\Z)", re.MULTILINE | re.DOTALL)
-_NEXT_SECTION = re.compile(r"^\S.*\n-+\n|\Z", re.MULTILINE)
+_HEADING = r"^\S[^\n]*\n-+\n|\Z"  # or the end of the text
+_PARAMETERS = re.compile(rf"^Parameters\n-+\n(.*?)\n*(?={_HEADING})", re.MULTILINE | re.DOTALL)
+_NEXT_SECTION = re.compile(_HEADING, re.MULTILINE)
 
 
 def _entries(text: str) -> dict[str, str]:

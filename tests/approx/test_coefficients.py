@@ -19,7 +19,9 @@ def star(n):
 
 
 def test_laplace_reads_the_share_at_the_mean():
-    assert approx.laplace(star(10), [0, 0.1, 0.15, 0.2, 1]) == pytest.approx([0, 1, 0.6, 0.2, 1])
+    assert approx.laplace(star(10), [0, 0.1, 0.15, 0.2, 1]) == pytest.approx(
+        [0, 1, 0.6, 0.2, 1], rel=1e-12, abs=0
+    )
 
 
 def test_laplace_improves_with_size():

@@ -28,7 +28,9 @@ def test_the_formulas(G, p):
         (1 - p * sum(lonely) / n) ** n,
         prod(1 - p * x for x in lonely),
     ]
-    assert [formula(G, p) for formula in FORMULAS] == pytest.approx(list(map(float, expected)))
+    assert [formula(G, p) for formula in FORMULAS] == pytest.approx(
+        list(map(float, expected)), rel=1e-12, abs=0
+    )
 
 
 @given(multigraphs(), probabilities | st.floats(0, 1))
@@ -36,7 +38,7 @@ def test_the_degree_bound_holds(G, p):
     bound, exact = approx.degree_bound(G, p), approx.degree_bound(G, Fraction(p))
     assert type(bound) is type(p)
     assert en.expectation(G, en.one_component, 1, Fraction(p)) <= exact <= bound <= 1
-    assert bound == pytest.approx(float(exact))
+    assert bound == pytest.approx(float(exact), rel=1e-12, abs=0)
 
 
 def test_the_degree_bound_takes_low_degrees_far_apart():

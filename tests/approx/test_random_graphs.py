@@ -26,7 +26,9 @@ def test_random_geometric_is_close_to_monte_carlo_on_a_torus():
     trees = (KDTree(np.random.default_rng(seed).random((300, 2)), boxsize=1) for seed in range(12))
     sampled = mean_curve(tree.query_pairs(0.14) for tree in trees)
     formula = approx.random_geometric(300, 0.14, P)
-    assert formula == pytest.approx((1 - (1 - math.pi * 0.14**2) ** (300 * P - 1)) ** (300 * P))
+    assert formula == pytest.approx(
+        (1 - (1 - math.pi * 0.14**2) ** (300 * P - 1)) ** (300 * P), rel=1e-12, abs=0
+    )
     assert formula == pytest.approx(sampled, abs=0.12)
 
 
@@ -40,7 +42,7 @@ def test_the_curves_cross_at_the_crossing():
     small, large = (1000, 0.014), (4000, 0.004)
     p = approx.erdos_renyi_crossing(*small, *large)
     root = brentq(lambda p: approx.erdos_renyi(*small, p) - approx.erdos_renyi(*large, p), 0.4, 1)
-    assert p == pytest.approx(root) == approx.erdos_renyi_crossing(*large, *small)
+    assert p == pytest.approx(root, rel=1e-12, abs=0) == approx.erdos_renyi_crossing(*large, *small)
     for other in (small, (1000, 0.02), (2000, 0.007), (2000, 0.005), (4000, 0.0036)):
         assert approx.erdos_renyi_crossing(*small, *other) is None
 

@@ -85,7 +85,9 @@ def test_against_enumeration(data):
     expected = sum(prod(q[edge] for edge in cut) for cut in cuts)
     assert rp.asymptotic_unreliability(G, q) == expected
     floats = {edge: float(value) for edge, value in q.items()}
-    assert rp.asymptotic_unreliability(G, floats) == pytest.approx(float(expected))
+    assert rp.asymptotic_unreliability(G, floats) == pytest.approx(
+        float(expected), rel=1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize("build", [random_planar, union_of_tours])
@@ -187,3 +189,16 @@ def test_bad_q(q):
 def test_limits(limit):
     with pytest.raises(rp.LimitExceeded):
         rp.minimum_cuts(nx.petersen_graph(), **limit)
+
+
+@pytest.mark.filterwarnings("error::relpoly.RelpolyWarning")
+def test_underflow():
+    ring, q = nx.cycle_graph(1000), 1e-156  # q**2 is denormal, and the count lifts it back
+    expected = float(499_500 * Fraction(q) ** 2)
+    for chance in (q, dict.fromkeys(ring.edges, q)):
+        found = rp.asymptotic_unreliability(ring, chance)
+        assert found == pytest.approx(expected, rel=1e-14, abs=0)
+    assert rp.asymptotic_unreliability(ring, [0, 0.5]).tolist() == [0, 499_500 / 4]
+    for chance in (1e-160, 1e-200, dict.fromkeys(ring.edges, 1e-200)):
+        with pytest.warns(rp.RelpolyWarning, match="too small for a float"):
+            assert rp.asymptotic_unreliability(ring, chance) == 0

@@ -1,3 +1,5 @@
+import sys
+import warnings
 from fractions import Fraction
 from math import comb, inf
 
@@ -14,14 +16,28 @@ P = rp.Polynomial([1, 0])
 POINTS = [0, 1e-30, 1e-9, 0.001, 0.1, 0.3, 0.49, 0.5, 0.7, 0.9, 0.999, 1 - 1e-9, 1 - 2**-53, 1]
 
 
+def assert_rounded(poly, points, exact):
+    """Each value is accurate, or is 0.0 with a warning where it is too small for a float."""
+    small = [0 < abs(value) < sys.float_info.min for value in exact]
+    expected = [0 if lost else float(mpfr(x)) for x, lost in zip(exact, small, strict=True)]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        assert poly(points).tolist() == pytest.approx(expected, rel=1e-14, abs=0)
+    assert [x.category for x in caught] == [rp.RelpolyWarning] * any(small)
+
+
 def assert_accurate(poly, points=POINTS):
-    exact = [float(mpfr(poly(mpq(p)))) for p in points]
-    assert poly(points).tolist() == pytest.approx(exact, rel=1e-14, abs=1e-323)
+    assert_rounded(poly, points, [poly(mpq(p)) for p in points])
 
 
 @given(polynomials(), st.floats(0, 1) | st.sampled_from([5e-324, 0.5, 1 / 3, *POINTS]))
 def test_floats_agree_with_the_definition(poly, p):
-    assert poly(p) == pytest.approx(float(mpfr(reference(poly, p))), rel=1e-14, abs=1e-323)
+    assert_rounded(poly, [p], [reference(poly, p)])
+
+
+def test_underflow_is_told_from_a_root():
+    poly = (2 * P - 1) * P**1050
+    for p in (0, 0.1, 0.5, 0.501, 0.9):
+        assert_accurate(poly, [p])
 
 
 def test_degree_4000():

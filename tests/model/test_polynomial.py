@@ -220,7 +220,7 @@ def test_long_sparse_polynomials_stay_small(monkeypatch):
     assert (1 - ring).coefficients("power")[-2:] == (-m, m - 1)
     assert ring.integral() == Fraction(2, m + 1)
     assert ring.signature()[:3] == (0, 1, 0)
-    assert ring.roots()[-1] == pytest.approx(m / (m - 1), rel=1e-15)
+    assert ring.roots()[-1] == pytest.approx(m / (m - 1), rel=1e-15, abs=0)
 
 
 def test_results_too_large_to_hold_are_refused(monkeypatch):

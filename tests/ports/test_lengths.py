@@ -114,6 +114,8 @@ def test_all_pairs(port):
 def test_all_pairs_of_glued_bridges():
     bridge = ports.from_graph(BRIDGE, 0, 1, p=0.5, length=2**60 + 1, capacity=0.1)
     port = glue(glue(bridge, bridge), bridge, at=(4, 0))
-    assert ports.all_pairs(port, "reliability")[0, 7] == pytest.approx(0.125)
+    assert ports.all_pairs(port, "reliability")[0, 7] == pytest.approx(0.125, rel=1e-12, abs=0)
     assert ports.all_pairs(port, "distance")[0, 7] == 6 * (2**60 + 1)
-    assert ports.all_pairs(port, "capacity")[2, [3, 7]] == pytest.approx([0.3, 0.2])
+    assert ports.all_pairs(port, "capacity")[2, [3, 7]] == pytest.approx(
+        [0.3, 0.2], rel=1e-12, abs=0
+    )

@@ -84,14 +84,15 @@ def test_nothing_recurses():
     assert ports.component_moments(port).mean > 500
 
 
-def test_nested_100000_deep():
-    depth, link = 100_000, arc(1 - 2**-20, length=2, capacity=3)
+@pytest.mark.parametrize("depth", [10_000, pytest.param(100_000, marks=pytest.mark.slow)])
+def test_deep_nesting(depth):
+    link = arc(1 - 2**-20, length=2, capacity=3)
     port = link
     for _ in range(depth):
         port = series(port, link)
     n = depth + 1
-    assert ports.two_terminal(port) == pytest.approx((1 - 2**-20) ** n, rel=1e-14)
-    assert repr(port) == "<Port: series, 100,002 nodes, 100,001 arcs>"
+    assert ports.two_terminal(port) == pytest.approx((1 - 2**-20) ** n, rel=1e-14, abs=0)
+    assert repr(port) == f"<Port: series, {n + 1:,} nodes, {n:,} arcs>"
     twin = pickle.loads(pickle.dumps(port))
     assert twin == port and hash(twin) == hash(port)
     assert copy.deepcopy(port) is copy.copy(port) is port

@@ -67,7 +67,8 @@ def test_floats_keep_their_tails():
     floats, exact = build(p), build(Fraction(p))
     expected = ports.component_law(exact).astype(float)
     assert 0 < expected[expected > 0].min() < 1e-250
-    assert ports.component_law(floats) == pytest.approx(expected, rel=1e-12, abs=1e-300)
+    with pytest.warns(rp.RelpolyWarning, match="tails"):
+        assert ports.component_law(floats) == pytest.approx(expected, rel=1e-12, abs=1e-300)
     variance = float(ports.component_moments(exact).variance)
     assert ports.component_moments(floats).variance == pytest.approx(variance, rel=1e-14, abs=0)
 
@@ -106,6 +107,7 @@ def test_growth_constants_are_the_increments_of_the_exact_law(s, p):
     assert after.variance - before.variance == pytest.approx(model.variance_rate, abs=1e-10)
 
 
+@pytest.mark.filterwarnings("ignore:a probability in the tails")
 def test_growth_approaches_its_normal_limit():
     model = ports.Growth(0.6, 0.5)
 
@@ -116,4 +118,6 @@ def test_growth_approaches_its_normal_limit():
     assert distance(1600) < 0.3 * distance(100) < 0.05
     port = model.sample(3000, rng=1)
     assert port == model.sample(3000, rng=1) != model.sample(3000, rng=2)
-    assert ports.component_moments(port).mean / 3000 == pytest.approx(model.mean_rate, rel=0.1)
+    assert ports.component_moments(port).mean / 3000 == pytest.approx(
+        model.mean_rate, rel=0.1, abs=0
+    )

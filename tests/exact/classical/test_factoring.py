@@ -173,14 +173,16 @@ def test_leaves_of_known_graphs():
 def test_long_paths_cycles_and_trees():
     n, p = 30_000, 0.9999
     path = np.column_stack((np.arange(n - 1), np.arange(1, n)))
-    assert factor(path, KTerminal([0, n - 1]), p) == pytest.approx(p ** (n - 1), rel=1e-10)
-    assert factor(path, ConnectedNodes(0), p) == pytest.approx((1 - p**n) / (1 - p), rel=1e-10)
+    assert factor(path, KTerminal([0, n - 1]), p) == pytest.approx(p ** (n - 1), rel=1e-10, abs=0)
+    assert factor(path, ConnectedNodes(0), p) == pytest.approx(
+        (1 - p**n) / (1 - p), rel=1e-10, abs=0
+    )
     edp = sum((n - d) * (1 - p**d) for d in range(1, n))
-    assert factor(path, DisconnectedPairs(), p) == pytest.approx(edp, rel=1e-10)
+    assert factor(path, DisconnectedPairs(), p) == pytest.approx(edp, rel=1e-10, abs=0)
     cycle = np.vstack((path, [[n - 1, 0]]))
     assert factor(cycle, AllTerminal()).coefficients()[:3] == (1, n, 0)
     tree = np.column_stack((np.arange(n - 1) // 3, np.arange(1, n)))
-    assert factor(tree, AllTerminal(), p) == pytest.approx(p ** (n - 1), rel=1e-10)
+    assert factor(tree, AllTerminal(), p) == pytest.approx(p ** (n - 1), rel=1e-10, abs=0)
 
 
 def test_a_long_chain_of_blocks():
@@ -188,18 +190,20 @@ def test_a_long_chain_of_blocks():
     p = mpq(9, 10)
     assert factor(G, AllTerminal(), p) == factor(G[:6], AllTerminal(), p) ** 3000
     across = factor(G[:6], KTerminal([0, 3]), 0.9)
-    assert factor(G, KTerminal([0, 9000]), 0.9) == pytest.approx(across**3000, rel=1e-10)
+    assert factor(G, KTerminal([0, 9000]), 0.9) == pytest.approx(across**3000, rel=1e-10, abs=0)
 
 
 def test_a_curve_of_several_batches_and_an_empty_one():
     p = np.linspace(0, 1, 2500)
-    assert factor(nx.cycle_graph(3), AllTerminal(), p) == pytest.approx(3 * p**2 - 2 * p**3)
+    assert factor(nx.cycle_graph(3), AllTerminal(), p) == pytest.approx(
+        3 * p**2 - 2 * p**3, rel=1e-12, abs=0
+    )
     assert factor(nx.cycle_graph(3), AllTerminal(), []).shape == (0,)
 
 
 def test_weights_of_very_different_sizes():
     measure = DisconnectedPairs({0: 1e200, 1: 1e-200})
-    assert factor([(0, 1)], measure, 0.75) == pytest.approx(0.25)
+    assert factor([(0, 1)], measure, 0.75) == pytest.approx(0.25, rel=1e-12, abs=0)
     for weight in (1e200, 10**400):
         with pytest.raises(InputError, match="too large"):
             factor([(0, 1)], DisconnectedPairs({0: weight, 1: weight}), 0.5)
@@ -241,7 +245,7 @@ def test_progress_rises_to_the_total_and_memory_is_returned():
     solve(pose("index", nx.complete_graph(10), AllTerminal(), optional=True), budget)
     assert len(steps) > 2
     assert min(steps) > 0
-    assert sum(steps) == pytest.approx(1)
+    assert sum(steps) == pytest.approx(1, rel=1e-12, abs=0)
     assert budget.claimed == 0
 
 

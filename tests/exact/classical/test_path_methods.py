@@ -51,7 +51,7 @@ def test_floats_do_not_cancel(method):
     expected = [float(exact(Fraction(x))) for x in points]
     assert run(method, G, None, points) == pytest.approx(expected, rel=1e-15, abs=0)
     assert run(method, G, None, dict.fromkeys(G.edges, points[2])) == pytest.approx(
-        expected[2:], rel=1e-15
+        expected[2:], rel=1e-15, abs=0
     )
 
 

@@ -106,9 +106,11 @@ def test_extreme_probabilities_give_the_leading_terms():
     G = nx.gnp_random_graph(14, 0.7, seed=2)
     problem, rare = pose(G, CONNECTION, TINY)
     values = floats(build(problem), rare, pose(G, CONNECTION, 1 - TINY)[1])
-    assert values[0, 0] / 1e-260 == pytest.approx(nx.number_of_spanning_trees(G), rel=1e-12)
+    assert values[0, 0] / 1e-260 == pytest.approx(nx.number_of_spanning_trees(G), rel=1e-12, abs=0)
     degrees = sorted(degree for _, degree in G.degree)
-    assert values[1, 1] / 1e-20 ** degrees[0] == pytest.approx(degrees.count(degrees[0]), rel=1e-12)
+    assert values[1, 1] / 1e-20 ** degrees[0] == pytest.approx(
+        degrees.count(degrees[0]), rel=1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize("level", range(cpu.LEVEL + 1))
