@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
 from itertools import accumulate
-from typing import Any, Literal, NamedTuple, TypeAlias, Unpack, get_args, overload
+from typing import Any, NamedTuple, Unpack, get_args, overload
 
 import gmpy2
 import numpy as np
@@ -15,18 +15,18 @@ from numpy.typing import NDArray
 from ..exact.derivatives import Differentiator, Slopes
 from ..exact.parts import independent_parts
 from ..exact.underflow import TINY, warn_of_underflow
+from ..inexact.guarantees.intervals import as_tolerance
 from ..model.errors import InputError
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ALL_TERMINAL, Measure, NodeConnectedness
-from ..model.network import Graph, Indices
+from ..model.network import Graph
 from ..model.numbers import Curve, PerElement, Probabilities, Probability, Rational
-from ..model.posing import origin_of, pose
+from ..model.posing import pose
 from ..model.problem import Problem
 from ..model.reference import public
 from ..runtime.budget import Budget
-
-Kind: TypeAlias = Literal["birnbaum", "criticality", "achievement", "reduction"]
-Elements: TypeAlias = Literal["edges", "nodes", "groups"]
+from .elements import Elements, Kind, element_names, element_rows
+from .guaranteed import WITH_TOLERANCE, as_floats, importance_bounds
 
 
 class Options(Keywords, total=False):
@@ -36,14 +36,24 @@ class Options(Keywords, total=False):
 
 
 @overload
-def importance(G: Graph, p: float, **options: Unpack[Options]) -> dict[Any, float]: ...
-@overload
-def importance(G: Graph, p: Rational, **options: Unpack[Options]) -> dict[Any, Fraction]: ...
-@overload
-def importance(G: Graph, p: Curve, **options: Unpack[Options]) -> dict[Any, NDArray[Any]]: ...
+def importance(
+    G: Graph, p: float, *, tolerance: float | None = None, **options: Unpack[Options]
+) -> dict[Any, float]: ...
 @overload
 def importance(
-    G: Graph, p: PerElement, **options: Unpack[Options]
+    G: Graph, p: Rational, *, tolerance: None = None, **options: Unpack[Options]
+) -> dict[Any, Fraction]: ...
+@overload
+def importance(
+    G: Graph, p: Curve, *, tolerance: float | None = None, **options: Unpack[Options]
+) -> dict[Any, NDArray[Any]]: ...
+@overload
+def importance(
+    G: Graph, p: Rational | PerElement, *, tolerance: float, **options: Unpack[Options]
+) -> dict[Any, float]: ...
+@overload
+def importance(
+    G: Graph, p: PerElement, *, tolerance: None = None, **options: Unpack[Options]
 ) -> dict[Any, float | Fraction]: ...
 @public
 def importance(
@@ -53,6 +63,7 @@ def importance(
     measure: Measure = ALL_TERMINAL,
     kind: Kind = "birnbaum",
     elements: Elements | None = None,
+    tolerance: float | None = None,
     **keywords: Unpack[Keywords],
 ) -> dict[Any, Any]:
     """How much each edge, node or group matters to an index.
@@ -68,6 +79,10 @@ def importance(
     elements : {"edges", "nodes", "groups"}, optional
         Default: the edges, or the nodes for `NodeConnectedness`. Without ``node_p``, each node
         is taken to work with probability 1.
+    tolerance : float, optional
+        Each result is then a float that is guaranteed to lie within this distance of the truth,
+        in the result's own units. That reaches networks far past the exact answer, as long as
+        links seldom fail. It takes no ``executor`` and no ``checkpoint``.
 
     Returns
     -------
@@ -80,7 +95,7 @@ def importance(
     InputError
         If an argument is invalid, or a ratio is asked for where the unreliability is 0.
     LimitExceeded
-        If the work is past a limit.
+        If the work is past a limit. With ``tolerance``, it gives the distance that was reached.
 
     Notes
     -----
@@ -98,6 +113,10 @@ def importance(
     {(0, 1): 0.25, (1, 2): 0.25, (2, 0): 0.25, (2, 3): 0.5}
     >>> importance(lollipop, 0.5, kind="reduction")[2, 3]
     1.5
+    >>> import networkx as nx
+    >>> found = importance(nx.grid_2d_graph(20, 20), 0.999, tolerance=1e-6)
+    >>> round(found[(0, 0), (0, 1)], 5)
+    0.001
     """
     for name, given, valid in (("kind", kind, Kind), ("elements", elements or "edges", Elements)):
         if not isinstance(given, str) or given not in get_args(valid):
@@ -114,19 +133,12 @@ def importance(
         problem = pose("importance", G, measure, p, failures, shares=kind != "birnbaum")
         names = element_names(problem, elements)
         assert problem.p is not None
+        if tolerance is not None:
+            distance = as_tolerance(tolerance, "tolerance")
+            found = importance_bounds(problem, elements, kind, distance, budget).value
+            return as_floats(problem.p).by_name(names, found[: len(names)])
+        budget.way_forward = lambda: WITH_TOLERANCE
         return problem.p.by_name(names, importances(problem, elements, kind, budget)[: len(names)])
-
-
-def element_names(problem: Problem, elements: Elements) -> list[Any]:
-    origin = origin_of(problem)
-    if elements != "groups":
-        return origin.network.labels if elements == "nodes" else origin.network.edges
-    if not origin.group_names:
-        raise InputError("elements='groups' needs groups")
-    if len(set(origin.group_names)) < len(origin.group_names):
-        twice = next(x for x in origin.group_names if origin.group_names.count(x) > 1)
-        raise InputError(f"two groups are called {twice!r}, and the result needs a name for each")
-    return origin.group_names
 
 
 class _Share(NamedTuple):
@@ -181,7 +193,8 @@ def _differentiated(
     found = []
     for part in parts:
         assert part.p is not None
-        rows, fallible = _rows(part, elements)
+        fallible = np.flatnonzero(rows := element_rows(part, elements))
+        rows = rows[fallible]
         numbered = part.p.values[fallible] if by_p else fallible
         differentiate = Differentiator(part, rows, p.points, budget, paired=True, of_loss=of_loss)
         shares = []
@@ -198,20 +211,6 @@ def _differentiated(
         budget.drop_kept()
         found.append(shares)
     return found
-
-
-def _rows(part: Problem, elements: Elements) -> tuple[Indices, NDArray[np.intp]]:
-    """The input rows of the elements that can fail, and the positions of those elements."""
-    if elements == "groups":
-        rows = part.group_rows[len(part.leaders) :]
-    elif elements == "edges":
-        rows = part.edge_rows.copy()
-        rows[list(part.leaders)] = part.group_rows[: len(part.leaders)]
-    else:
-        assert part.node_rows is not None
-        rows = part.node_rows
-    fallible = np.flatnonzero(rows)
-    return rows[fallible], fallible
 
 
 def _fill_birnbaum(found: NDArray[Any], shares: tuple[_Share, ...], problem: Problem) -> None:

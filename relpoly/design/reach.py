@@ -10,6 +10,7 @@ from ..exact.certain import extreme_state
 from ..exact.derivatives import by_weights
 from ..exact.underflow import TINY, may_underflow, warn_of_underflow
 from ..graphs.reach import components, reached
+from ..inexact.guarantees.intervals import as_tolerance
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ConnectedNodes, DisconnectedPairs, Output, Root
 from ..model.network import Graph
@@ -18,31 +19,58 @@ from ..model.posing import origin_of, pose
 from ..model.problem import Problem
 from ..model.reference import public
 from ..runtime.budget import Budget
+from .guaranteed import WITH_TOLERANCE, as_floats, reach_bounds
+
+_ROW_BY_ROW = (
+    "For one row of the matrix use relpoly.reachability, which also takes tolerance= if links "
+    "seldom fail."
+)
 
 
 @overload
 def reachability(
-    G: Graph, root: Root, p: float, **keywords: Unpack[Keywords]
+    G: Graph, root: Root, p: float, *, tolerance: float | None = None, **keywords: Unpack[Keywords]
 ) -> dict[Any, float]: ...
 @overload
 def reachability(
-    G: Graph, root: Root, p: Rational, **keywords: Unpack[Keywords]
+    G: Graph, root: Root, p: Rational, *, tolerance: None = None, **keywords: Unpack[Keywords]
 ) -> dict[Any, Fraction]: ...
 @overload
 def reachability(
-    G: Graph, root: Root, p: Curve, **keywords: Unpack[Keywords]
+    G: Graph, root: Root, p: Curve, *, tolerance: float | None = None, **keywords: Unpack[Keywords]
 ) -> dict[Any, NDArray[Any]]: ...
 @overload
 def reachability(
-    G: Graph, root: Root, p: PerElement, **keywords: Unpack[Keywords]
+    G: Graph,
+    root: Root,
+    p: Rational | PerElement,
+    *,
+    tolerance: float,
+    **keywords: Unpack[Keywords],
+) -> dict[Any, float]: ...
+@overload
+def reachability(
+    G: Graph, root: Root, p: PerElement, *, tolerance: None = None, **keywords: Unpack[Keywords]
 ) -> dict[Any, float | Fraction]: ...
 @public
 def reachability(
-    G: Graph, root: Root, p: Probability, **keywords: Unpack[Keywords]
+    G: Graph,
+    root: Root,
+    p: Probability,
+    *,
+    tolerance: float | None = None,
+    **keywords: Unpack[Keywords],
 ) -> dict[Any, Any]:
     """Each node's probability of being reached from ``root``.
 
     With a list of sources for the root, it is each customer's chance of supply.
+
+    Parameters
+    ----------
+    tolerance : float, optional
+        Each result is then a float that is guaranteed to lie within this distance of the truth.
+        That reaches networks far past the exact answer, as long as links seldom fail. It takes no
+        ``executor`` and no ``checkpoint``.
 
     Returns
     -------
@@ -54,7 +82,7 @@ def reachability(
     InputError
         If an argument is invalid.
     LimitExceeded
-        If the work is past a limit.
+        If the work is past a limit. With ``tolerance``, it gives the distance that was reached.
 
     Notes
     -----
@@ -75,11 +103,15 @@ def reachability(
     with Budget(keywords) as budget:
         problem = pose("reachability", G, ConnectedNodes(root), p, failures)
         assert problem.p is not None
+        origin = origin_of(problem)
+        if tolerance is not None:
+            found = reach_bounds(problem, as_tolerance(tolerance, "tolerance"), budget).value
+            return as_floats(problem.p).by_name(origin.network.labels, found[origin.node_of])
+        budget.way_forward = lambda: WITH_TOLERANCE
         found = by_weights(problem, budget)
         if problem.node_p is None:
             found[0, problem.root] = 1  # to the last digit
         _flush(found, problem)
-        origin = origin_of(problem)
         return problem.p.by_name(origin.network.labels, found[0, origin.node_of])
 
 
@@ -113,6 +145,7 @@ def pairwise(G: Graph, p: Probability, **keywords: Unpack[Keywords]) -> NDArray[
     with Budget(keywords) as budget:
         problem = pose("pairwise", G, DisconnectedPairs(), p, failures)
         assert problem.p is not None
+        budget.way_forward = lambda: _ROW_BY_ROW
         found = by_weights(problem.replace(outputs=(Output.TOGETHER,)), budget)
         for u, works in enumerate(_chances_to_work(problem)):
             found[u, u], found[u, :u] = works, found[:u, u]  # symmetric to the last digit

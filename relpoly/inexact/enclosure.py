@@ -1,161 +1,264 @@
-"""Guaranteed intervals, from the join engine with its light rows dropped.
-
-The rows that are kept add up to a part of the probability of success and a part of that of
-failure. Every operation rounds down, so both parts are true lower bounds, and what was dropped
-or rounded away is the gap between them. Each pass drops less than the one before.
-"""
+"""Guaranteed intervals for an index. The package ``guarantees`` does the work."""
 
 import math
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Literal, Unpack
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Unpack
 
 import numpy as np
+from gmpy2 import mpq
 
-from ..exact.joins.circuit import JoinCircuit
-from ..exact.joins.plan import MAX_WIDTH
+from ..exact.certain import contracted
+from ..exact.joins.errors import TooWide
 from ..exact.parts import independent_parts
-from ..model.errors import InputError, LimitExceeded
+from ..model.errors import InputError, LimitExceeded, warn
+from ..model.failures import Keywords, take_failures
 from ..model.measures import ALL_TERMINAL, Measure, Output
 from ..model.network import Graph
-from ..model.numbers import Floats, Probability, is_real, to_rational
+from ..model.numbers import Probability, is_real
+from ..model.pickles import reduced
 from ..model.posing import pose
-from ..model.problem import ONE, Problem
-from ..runtime.budget import Budget, Limits
-
-Status = Literal["tolerance", "time_limit", "memory_limit", "rounding"]
+from ..model.problem import Problem
+from ..model.reference import public
+from ..runtime.budget import Budget
+from .guarantees.intervals import as_tolerance, rounded, unrounded, with_shares
+from .guarantees.passes import share_done
+from .guarantees.values import Loss, Status, Tightener
 
 DEFAULT_SECONDS = 60.0
 """The ``time_limit`` of ``enclose`` when none is given."""
 
-_FIRST_DEPTH = 4 * 16  # depths count quarters of a bit: rows below 2**-16 go in the first pass
-_LAST_DEPTH = 4 * 100
-_FIRST_PLANNING, _MOST_PLANNING = 0.02, 0.4  # seconds; planning is redone as passes grow long
-_PAIR_SECONDS = 1e-7
+_GRACE = 0.5  # seconds past the limit, to learn the shape and the unit of the result
+_STEPS = 100  # of the progress bar, for each value of p
+_UNKNOWN = Loss(mpq(0), mpq(1))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Enclosure:
-    """A guarantee: ``lower <= R <= upper``, rounding included."""
+    """A guarantee: the index lies between ``lower`` and ``upper``, rounding included.
 
-    lower: float
-    upper: float
-    status: Status
-    """Why it is no tighter: the ``"tolerance"`` is met, or the work met its ``"time_limit"`` or
-    its ``"memory_limit"``, or only ``"rounding"`` is left in the gap."""
+    For a list or an array of ``p``, every number here is an array of its shape, and so is
+    ``status``.
+
+    Attributes
+    ----------
+    lower, upper : float
+        Bounds on the index: a probability, or for a weighted measure a weight.
+    status : {"tolerance", "time_limit", "memory_limit", "rounding"}
+        Why the interval is no tighter. It is as tight as was asked, or the work met a limit, or
+        only rounding is left in the gap.
+    unreliability : (float, float)
+        Bounds on the unreliability, or for a weighted measure on the share of the weight that is
+        cut off. They keep their digits however small they are.
+
+    Examples
+    --------
+    >>> found = enclose([(0, 1), (1, 2)], 0.5)
+    >>> found.lower, found.upper, found.unreliability
+    (0.25, 0.25, (0.75, 0.75))
+    """
+
+    lower: Any
+    upper: Any
+    status: Any
+    unreliability: tuple[Any, Any] = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.unreliability is None:  # the bounds are then those of a probability
+            low, high = 1 - mpq(self.upper), 1 - mpq(self.lower)
+            bounds = rounded(low, -math.inf), rounded(high, math.inf)
+            object.__setattr__(self, "unreliability", bounds)
 
     @property
-    def gap(self) -> float:
+    def gap(self) -> Any:
+        """``upper - lower``."""
         return self.upper - self.lower
 
+    def _fields(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, field.name) for field in fields(self))
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Enclosure):
+            return NotImplemented
+        return all(map(np.array_equal, self._fields(), other._fields()))
+
+    def __hash__(self) -> int:
+        return hash((self.lower, self.upper, self.status))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced(self, 1, *self._fields())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Opens the pickles that have no version, and no ``unreliability``."""
+        self.__dict__.update(state)
+        self.__post_init__()
+
+
+@public
 def enclose(
     G: Graph,
     p: Probability,
     *,
     measure: Measure = ALL_TERMINAL,
     tolerance: float = 1e-9,
-    **limits: Unpack[Limits],
+    relative: float | None = None,
+    **keywords: Unpack[Keywords],
 ) -> Enclosure:
-    """A guaranteed interval for all-terminal or K-terminal reliability, at most ``tolerance`` wide.
+    """A guaranteed interval for an index, and for its unreliability.
 
-    It reaches networks far too wide for an exact value, as long as links seldom fail. ``p`` is
-    one probability or one for each edge. At the ``time_limit`` (60 s by default) or the
-    ``memory_limit`` it returns the best interval so far, and ``status`` says so.
+    It reaches networks far too wide for an exact value, as long as links seldom fail. At the
+    ``time_limit`` or the ``memory_limit`` it returns the best interval so far.
 
+    Parameters
+    ----------
+    p : float, rational, array, mapping or str
+        The probability that an edge works. A list or an array gives an interval for each value.
+        A mapping from edges, or the name of an edge attribute, gives each edge its own. A float
+        cannot lie between 1 - 1e-16 and 1, so write such a ``p`` as a ``Fraction``.
+    tolerance : float, optional
+        The largest ``upper - lower`` that will do, in the units of the index.
+    relative : float, optional
+        Stop when ``high - low <= relative * low``, where ``low, high`` is the ``unreliability``.
+        Then ``tolerance`` plays no part.
+    time_limit : float, optional
+        Seconds, for all values of ``p`` together. Default: 60.
+    executor, checkpoint : optional
+        They are of no use here, and give a warning.
+
+    Returns
+    -------
+    Enclosure
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, or the measure is `NodeConnectedness`.
+    LimitExceeded
+        If the network is too wide for the interval that was asked. The message has the best one.
+
+    Notes
+    -----
+    The cost depends on how many simultaneous failures matter, so it suits p of 0.99 and above.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> found = enclose(nx.grid_2d_graph(15, 15), 0.999)
     >>> round(found.lower, 8), found.gap <= 1e-9, found.status
     (0.99999594, True, 'tolerance')
+    >>> low, high = enclose(nx.hypercube_graph(6), 0.9999, relative=1e-4).unreliability
+    >>> f"{low:.2e}", f"{high:.2e}"
+    ('6.40e-23', '6.40e-23')
     """
-    problem = pose("enclose", G, measure, p)
-    given = problem.p
-    assert given is not None and not problem.weighted
-    if given.shape:
-        raise InputError("enclose takes one p, or one for each edge, and not a list")
-    if not is_real(tolerance) or not tolerance >= 0:
-        raise InputError(f"tolerance must be a number, zero or more, not {tolerance!r}")
-    if limits.get("time_limit") is None:
-        limits["time_limit"] = DEFAULT_SECONDS
-    problem = problem.replace(outputs=(Output.CONNECTED, Output.DISCONNECTED))
-    with Budget(limits) as budget:
-        parts: list[_Part] = []
+    failures = take_failures(keywords)
+    tolerance = as_tolerance(tolerance, "tolerance")
+    relative = None if relative is None else as_tolerance(relative, "relative")
+    if keywords.get("time_limit") is None:
+        keywords["time_limit"] = DEFAULT_SECONDS
+    with Budget(keywords) as budget:
+        for name in ("executor", "checkpoint"):
+            if keywords.get(name) is not None:
+                warn(f"enclose makes no use of {name}: it runs on local threads, and keeps nothing")
+        budget.deadline += _GRACE
         try:
-            parts = [_Part(part, budget) for part in independent_parts(problem, budget)]
-            status = _tighten(parts, float(tolerance), budget)
-        except (LimitExceeded, MemoryError):
-            status = "memory_limit" if budget.seconds_left > 0 else "time_limit"
-    for part in parts:
-        part.circuit.require_width()
-    return Enclosure(*_product(parts), status) if parts else Enclosure(0.0, 1.0, status)
+            problem = pose("enclose", G, measure, p, failures)
+        except LimitExceeded:
+            if measure.value is Output.CONNECTED and (is_real(p) or isinstance(p, str | Mapping)):
+                return Enclosure(0.0, 1.0, "time_limit")
+            raise
+        budget.deadline -= _GRACE
+        return enclosed(problem, tolerance, relative, budget)
 
 
-class _Part:
-    """A block, or a bundle of small ones, and the best interval so far."""
+class _Goal:
+    """What was asked, in terms of the loss."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self.inputs = _inputs_rounded_down(problem)
-        self.planning = _FIRST_PLANNING
-        self.circuit = JoinCircuit(problem, 1, False, budget, self.planning)
-        self.lower, self.upper = 0.0, 1.0
-        self.depth = _FIRST_DEPTH
-        self.pairs = 0.0
-        self.final = self.circuit.plan.width > MAX_WIDTH
+    def __init__(self, problem: Problem, tolerance: float, relative: float | None) -> None:
+        self.total, self.is_loss = problem.total, problem.outputs[-1] is problem.kind.bad
+        self.tolerance, self.relative = tolerance, relative
+        if self.total > np.finfo(float).max:
+            raise InputError("the weights are too large for floats")
 
-    def refine(self, wanted: float, budget: Budget) -> None:
-        """One more pass, then choose the depth of the next to aim at a gap of ``wanted``."""
-        if self.planning < min(self.pairs * _PAIR_SECONDS, _MOST_PLANNING):
-            self.planning *= 5  # the best plan for the exact value is the best here too
-            better = JoinCircuit(self.circuit.problem, 1, False, budget, self.planning)
-            self.circuit = min(self.circuit, better, key=lambda circuit: circuit.plan.operations)
-        (success, failure), pairs = self.circuit.lower_bounds(self.inputs, self.depth, budget)
-        self.lower = max(self.lower, float(success))
-        self.upper = min(self.upper, _rounded(1 - Fraction(failure), math.inf))
-        self.final = self.depth >= _LAST_DEPTH
-        # The gap falls a little slower than the weight that is dropped, and the work grows far
-        # slower, so a step of several bits costs about as much as all the passes before it.
-        needed = 1.25 * math.log2(max(self.upper - self.lower, 1e-300) / max(wanted, 1e-30)) + 0.5
-        most = 12 if pairs < 1e5 or pairs < 1.2 * self.pairs else 5
-        self.depth = min(self.depth + math.ceil(4 * min(max(needed, 1), most)), _LAST_DEPTH)
-        self.pairs = pairs
+    def index(self, loss: Loss) -> tuple[float, float]:
+        low, high = loss if self.is_loss else (1 - loss.high, 1 - loss.low)
+        return rounded(self.total * low, -math.inf), rounded(self.total * high, math.inf)
 
+    def wanted(self, loss: Loss) -> float:
+        if self.relative is None:
+            return float(mpq(self.tolerance) / self.total)
+        return min(self.relative, 0.5) * float(loss.high)
 
-def _tighten(parts: list[_Part], tolerance: float, budget: Budget) -> Status:
-    budget.progress.start("tightening", -math.log(max(tolerance, 1e-16)) if tolerance < 1 else 0)
-    gap = 1.0
-    while gap > tolerance:
-        open_parts = [part for part in parts if not part.final and part.upper > part.lower]
-        if not open_parts:
-            return "rounding"
-        widest = max(part.upper - part.lower for part in open_parts)
-        for part in open_parts:
-            if (own := part.upper - part.lower) >= widest / 4:
-                part.refine(own * tolerance / gap, budget)
-                budget.check()
-        lower, upper = _product(parts)
-        budget.progress.advance(math.log(gap / max(upper - lower, 1e-16)))
-        gap = max(upper - lower, 0.0)
-    return "tolerance"
+    def judge(self, loss: Loss) -> Status | None:
+        if self.relative is None:
+            (low, high), allowed = self.index(loss), self.tolerance
+        else:
+            low, high = _unreliability(loss)
+            allowed = low and self.relative * low
+        if high - low <= allowed:
+            return "tolerance"
+        # Past this, a tighter loss would round to the same floats.
+        unit = self.total if self.relative is None else 1
+        return "rounding" if loss.gap * unit <= mpq(math.ulp(high)) / 4 else None
 
 
-def _product(parts: list[_Part]) -> tuple[float, float]:
-    lower = upper = 1.0
-    for part in parts:
-        lower = _rounded(Fraction(lower) * Fraction(part.lower), -math.inf)
-        upper = _rounded(Fraction(upper) * Fraction(part.upper), math.inf)
-    return lower, upper
+def _unreliability(loss: Loss) -> tuple[float, float]:
+    return rounded(loss.low, -math.inf), rounded(loss.high, math.inf)
 
 
-def _rounded(exact: Any, towards: float) -> float:
-    """The nearest float on one side of a rational."""
-    value = float(exact)
-    wrong_side = to_rational(value) < exact if towards > 0 else to_rational(value) > exact
-    return math.nextafter(value, towards) if wrong_side else value
-
-
-def _inputs_rounded_down(problem: Problem) -> Floats:
+def enclosed(
+    problem: Problem, tolerance: float, relative: float | None, budget: Budget
+) -> Enclosure:
+    """``enclose`` for a problem that ``pose`` made. Its ``p`` may hold q."""
     assert problem.p is not None
-    inputs = [1.0] * (ONE + 1)
-    for p in map(to_rational, problem.p.values.tolist()):
-        inputs += (_rounded(p, -math.inf), _rounded(1 - p, -math.inf))
-    return np.array(inputs)[:, None]
+    goal = _Goal(problem, tolerance, relative)
+    points, shape = problem.p.points, problem.p.shape
+    found: list[tuple[Loss, Status]] = [(Loss(mpq(0), mpq(0)), "tolerance")] * points
+    if goal.total:
+        tighteners: list[Tightener] = []
+        stopped: Status = "time_limit"
+        try:
+            _tighten(problem, goal, tighteners, budget)
+        except TooWide:
+            raise
+        except (LimitExceeded, MemoryError):
+            stopped = "memory_limit" if budget.seconds_left > 0 else "time_limit"
+        found = [(x.loss, x.status or stopped) for x in tighteners]
+        found += [(_UNKNOWN, stopped)] * (points - len(found))
+
+    def shaped(values: Any) -> Any:
+        return np.reshape(values, shape) if shape else values[0]
+
+    bounds = [(*goal.index(loss), *_unreliability(loss)) for loss, _ in found]
+    lower, upper, low, high = (shaped([line[k] for line in bounds]) for k in range(4))
+    return Enclosure(lower, upper, shaped([status for _, status in found]), (low, high))
+
+
+def _tighten(problem: Problem, goal: _Goal, tighteners: list[Tightener], budget: Budget) -> None:
+    """Add a tightener for each point, and let them take turns, so that a limit cuts all alike."""
+    assert problem.p is not None
+    kind, points = problem.kind, problem.p.points
+    problem = with_shares(contracted(unrounded(problem))).replace(outputs=(kind.good, kind.bad))
+    parts = independent_parts(problem, budget)
+    budget.progress.start("tightening", _STEPS * points)
+    for point in range(points):
+        tighteners.append(Tightener(parts, point, goal.wanted, goal.judge, budget))
+        _step(tighteners[-1], goal, budget)
+    while unfinished := [x for x in tighteners if x.status is None]:
+        for tightener in unfinished:
+            _step(tightener, goal, budget)
+
+
+def _step(tightener: Tightener, goal: _Goal, budget: Budget) -> None:
+    if tightener.status is not None:
+        return
+    budget.check()
+    before = share_done(float(tightener.loss.gap), goal.wanted(tightener.loss))
+    try:
+        tightener.step()
+    except TooWide as error:
+        low, high = _unreliability(tightener.loss)
+        reached = f" It can only show that the unreliability lies between {low!r} and {high!r}."
+        advice = "For a Monte Carlo answer use relpoly.estimate."
+        raise TooWide(f"{error}.{reached * (high - low < 0.5)} {advice}") from None
+    after = share_done(float(tightener.loss.gap), goal.wanted(tightener.loss))
+    budget.progress.advance(_STEPS * (after - before))

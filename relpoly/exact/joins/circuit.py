@@ -3,6 +3,8 @@
 import math
 import threading
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,18 +18,21 @@ from ...runtime.budget import Budget
 from ...runtime.cpu import vector_level
 from ..lanes.circuit import Residues
 from .compile._compiler import compile_program
+from .compile._crew import Crew
+from .compile._pruner import Pruner
+from .errors import TooWide
 from .plan import MAX_WIDTH, make_plan
 from .plan.leaves import leaves_of
 from .replay._sinks import Record, Sink
-from .replay._strips import FloatStrip, ResidueStrip, Stream, Strip
+from .replay._strips import FloatStrip, ResidueStrip, Strip
 from .rules import rule_for
 from .rules.arcs import fewest_arcs
 
 PLANNING_SECONDS = 15.0
 """The most that planning takes, however long the work."""
 
-SPLIT_PAIRS = 50_000
-"""A join of this many terms is worth a second thread."""
+SHARED_TERMS = 50_000
+"""A join of this many terms is worth more than one thread."""
 
 _WHAT = "the join engine"
 # Rough costs, measured on one core.
@@ -59,11 +64,10 @@ class JoinCircuit:
     ) -> None:
         self.problem = problem = fewest_arcs(problem)
         rule = rule_for(problem)
-        self._terms_a_pair = rule.terms_a_pair
         width, size = _strip(lanes, exact)
         strips = -(-lanes // width)
         self._recorded = lanes > min(width, 32)
-        self._split = not self._recorded  # one strip of lanes cannot keep two threads busy
+        self._shared = not self._recorded  # one strip of lanes cannot keep two threads busy
         self._ordered = exact
         compiling = _PAIR_SECONDS if rule.terms_a_pair == 1 else _TERM_SECONDS
         each = compiling + strips * (_TERM_SECONDS + size * _BYTE_SECONDS)
@@ -104,26 +108,25 @@ class JoinCircuit:
 
     def require_width(self) -> None:
         if self.plan.width > MAX_WIDTH:
-            raise LimitExceeded(
+            raise TooWide(
                 f"the best plan found has a boundary of {self.plan.width} nodes, and the join "
                 f"engine takes {MAX_WIDTH}"
             )
 
-    def compile_into(self, sink: Sink, budget: Budget, **options: Any) -> tuple[float, float]:
-        """Pass every step to ``sink``. Returns the row pairs and the largest table's rows."""
-        self.require_width()
-        with Arena(budget, _WHAT) as arena:
-            rule = rule_for(self.problem)
-            return compile_program(arena, sink, self.plan, rule, vector_level(), **options)
+    def compile_into(
+        self, sink: Sink, budget: Budget, *, shared: bool = False, pruner: Pruner | None = None
+    ) -> tuple[float, float]:
+        """Pass every step to ``sink``. Returns the row pairs and the largest table's rows.
 
-    def _stream_into(self, sink: Stream, budget: Budget) -> None:
-        # Splitting orders the rows, and so the rounding: `workers` must have no say in it.
-        large = SPLIT_PAIRS / self._terms_a_pair
-        if not self._split or self.plan.pairs < large:
-            self.compile_into(sink, budget)
-            return
-        with Arena(budget, _WHAT) as arena:
-            self.compile_into(sink, budget, branch=sink.branch(arena), large=large)
+        Large joins are ``shared`` among threads. That orders the rows, and so decides the rounding,
+        so ``workers`` must have no say in it.
+        """
+        self.require_width()
+        rule, level = rule_for(self.problem), vector_level()
+        with Arena(budget, _WHAT) as arena, closing(Crew(arena, SHARED_TERMS)) as crew:
+            return compile_program(
+                arena, sink, self.plan, rule, level, crew if shared else None, pruner
+            )
 
     def record(self, budget: Budget) -> Record:
         """The compiled steps. They last until the budget drops what it keeps."""
@@ -162,7 +165,9 @@ class JoinCircuit:
         record = self._record_if_it_fits(budget) if self._recorded else None
         if record is None:
             with Arena(budget, _WHAT) as arena:
-                strip_in(arena).stream(lambda sink: self._stream_into(sink, budget))
+                strip_in(arena).stream(
+                    partial(self.compile_into, budget=budget, shared=self._shared)
+                )
             return
         # An arena that served an earlier call still has its workspace, with its pages mapped.
         with self._lock:
@@ -192,12 +197,3 @@ class JoinCircuit:
             budget,
         )
         return outputs.take(self.problem.outputs, axis=0)
-
-    def lower_bounds(self, inputs: Floats, depth: int, budget: Budget) -> tuple[Floats, float]:
-        """The outputs of one lane, rounded down and without the row pairs that weigh less than
-        about ``2 ** (-depth / 4)``; and how many pairs were kept."""
-        outputs, pairs = np.empty((len(Output), 1)), []
-        with Arena(budget, _WHAT) as arena:
-            strip = FloatStrip(arena, vector_level(), inputs, outputs, 1, downward=True)
-            strip.stream(lambda s: pairs.append(self.compile_into(s, budget, lightest=depth)[0]))
-        return outputs[:, 0].take(self.problem.outputs), pairs[0]

@@ -21,7 +21,7 @@ from relpoly.exact.lanes.circuit import Output
 from relpoly.graphs.spanning import forest_bits
 from relpoly.model.posing import pose
 from relpoly.model.problem import Problem
-from relpoly.runtime import _duet, cpu
+from relpoly.runtime import _team, cpu
 from relpoly.runtime.budget import Budget
 from tests.strategies import multigraphs
 
@@ -78,7 +78,7 @@ def one_strip(G, p, **options):
 def test_split_joins_give_the_same_exact_values(G, workers):
     expected = one_strip(G, Fraction(2, 3))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(circuit, "SPLIT_PAIRS", 0)
+        patch.setattr(circuit, "SHARED_TERMS", 0)
         assert one_strip(G, Fraction(2, 3), workers=workers) == expected
 
 
@@ -90,8 +90,8 @@ def test_split_joins_give_the_same_bits_with_or_without_a_second_thread(monkeypa
         return _thread.start_new_thread(*arguments)
 
     whole, attempts, refusing = one_strip(GRID, 0.7), [], False
-    monkeypatch.setattr(circuit, "SPLIT_PAIRS", 100)
-    monkeypatch.setattr(_duet, "start_new_thread", start)
+    monkeypatch.setattr(circuit, "SHARED_TERMS", 100)
+    monkeypatch.setattr(_team, "start_new_thread", start)
     split = one_strip(GRID, 0.7, workers=1)
     assert split == pytest.approx(whole, rel=1e-13)
     assert not attempts

@@ -2,6 +2,8 @@ from ....runtime._arena import Arena
 from ..plan import JoinPlan
 from ..replay._sinks import Sink
 from ..rules import Rule
+from ._crew import Crew
+from ._pruner import Pruner
 
 def compile_program(
     arena: Arena,
@@ -9,7 +11,6 @@ def compile_program(
     plan: JoinPlan,
     rule: Rule,
     level: int,
-    lightest: int = 0,
-    branch: Sink | None = None,
-    large: float = 0,
+    crew: Crew | None = None,
+    pruner: Pruner | None = None,
 ) -> tuple[float, float]: ...

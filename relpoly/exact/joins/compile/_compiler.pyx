@@ -25,7 +25,10 @@ from relpoly.exact.joins.rules._rule cimport (
 )
 from relpoly.runtime._arena cimport Arena
 
+from ._crew cimport Crew
 from ._joiner cimport Joiner
+from ._pairs cimport Pairs
+from ._pruner cimport Pruner
 from ._shard cimport Shard
 
 from relpoly.model.measures import Output
@@ -60,7 +63,7 @@ cdef inline uint32_t leaf_row(Table* leaf, uint64_t key, uint64_t switches) noex
 cdef class Compiler:
     cdef Rule rule
     cdef Joiner joiner
-    cdef Shard shard                    # its first
+    cdef Shard shard                    # the joiner's
     cdef int nodes                      # higher numbers are switches
     cdef const int* ends                # [2 * leaves]
     cdef const int* leaf_rows           # [leaves]; ONE for an edge that always works
@@ -203,14 +206,16 @@ cdef class Compiler:
         return self.collect(&stack[0])
 
 
+cdef double pairs_so_far(Joiner joiner):
+    return joiner.joined + (0 if joiner.crew is None else joiner.crew.done * joiner.pairs.count)
+
+
 def compile_program(
-    Arena arena, Sink sink, plan, Rule rule, int level, uint64_t lightest=0, Sink branch=None,
-    double large=0,
+    Arena arena, Sink sink, plan, Rule rule, int level, Crew crew=None, Pruner pruner=None
 ):
     """Pass every step of a plan to ``sink``. Returns the row pairs and the largest table's rows.
 
-    With ``lightest``, row pairs that weigh less than about ``2 ** (-lightest / 4)`` are dropped.
-    With a ``branch`` of the sink, joins of ``large`` row pairs or more are split in two shards.
+    A ``crew`` shares the large joins among threads, and a ``pruner`` drops light row pairs.
     """
     leaves = plan.leaves
     cdef const int[:, ::1] ends = leaves.ends
@@ -219,18 +224,20 @@ def compile_program(
     cdef Compiler compiler = Compiler.__new__(Compiler)
 
     rule.start(arena, level, plan)
-    joiner.arena, joiner.rule, joiner.lightest = arena, rule, lightest
-    joiner.first = compiler.shard = Shard(arena, sink, rule, 0)
-    if branch is not None:
-        joiner.second = Shard(branch.arena, branch, rule, 1)
-        joiner.large, joiner.threaded = large, arena.budget.workers > 1
+    joiner.arena, joiner.rule, joiner.crew, joiner.pruner = arena, rule, crew, pruner
+    joiner.pairs = Pairs(arena, rule)
+    joiner.shard = compiler.shard = Shard(arena, sink, rule)
+    joiner.shard.equip()
     joiner.interior_at = rule.hold(plan.interior_at)
     compiler.rule, compiler.joiner = rule, joiner
     compiler.nodes, compiler.root, compiler.ends = leaves.nodes, leaves.root, &ends[0, 0]
     compiler.leaf_rows = rule.hold(leaves.rows)
     compiler.switch_of = rule.hold(leaves.switch_of)
     compiler.switch_rows = rule.hold(leaves.switch_rows)
-    arena.budget.progress.follow(lambda: joiner.first.pairs / plan.pairs)
+    if pruner is not None:
+        pruner.sink, pruner.nodes, pruner.switch_rows = sink, leaves.nodes, compiler.switch_rows
+    else:
+        arena.budget.progress.follow(lambda: pairs_so_far(joiner) / plan.pairs)
     with nogil:
         compiler.run(&program[0], <int>program.shape[0])
-    return joiner.first.pairs, joiner.largest
+    return joiner.joined, joiner.largest

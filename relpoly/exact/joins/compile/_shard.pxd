@@ -1,39 +1,53 @@
 from libc.stdint cimport uint32_t, uint64_t
 
 from relpoly.exact.joins.replay._sinks cimport Sink, Term
-from relpoly.exact.joins.rules._rule cimport Batch, Rule, Table
-from relpoly.runtime._arena cimport Arena
+from relpoly.exact.joins.rules._rule cimport Table
 
 from ._index cimport Index
+from ._pairs cimport Taker
 
 cdef enum:
     ENOUGH_TERMS = 2048     # passed on at a time
     MOST_ENTRIES = 1 << 30  # of a table, so that 32 bits number them
 
 
-cdef class Shard:
-    # Builds the rows of a table whose keys were dealt to it, and passes their terms to a sink.
-    # Shard 0 takes every row, unless a join is split. One thread uses a shard at a time.
-    cdef Arena arena
+# In a shared join, a pair reaches its shard as a *letter*: the words of its key, and then one of
+# these two. The terms of a pair with several entries come apart, numbered from 0 in its row.
+cdef struct Single:
+    uint32_t left, right
+
+
+cdef struct Several:
+    uint32_t size, terms
+    uint64_t used
+
+
+cdef inline size_t letter_words(const Table* table) noexcept nogil:
+    return table.words + (sizeof(Several) if table.several else sizeof(Single)) // sizeof(uint64_t)
+
+
+cdef class Shard(Taker):
+    # Builds a table, or the part of it whose keys were dealt to this shard, and passes the terms
+    # of its rows to a sink.
     cdef Sink sink
-    cdef Rule rule
-    cdef int number
     cdef Table table
     cdef Index index
     cdef uint32_t room          # rows that the index can hold
     cdef Term* terms            # not yet passed on
     cdef Term* next_term
-    cdef Batch* batch           # of the thread that starts with this shard
-    cdef double pairs           # of rows, made by that thread so far
 
     # A step of the sink, made by hand: any number of `emit`, then `finish`.
     cdef int emit(self, const Table* out, uint32_t to, uint32_t a, uint32_t b) except -1 nogil
     cdef int flush(self, uint32_t entries) except -1 nogil
     cdef int finish(self, const Table* out) except -1 nogil
 
-    # Starts an empty table like `like`. All the shards together expect `rows` rows.
-    cdef int open(self, const Table* like, size_t rows, int shards) except -1 nogil
-    # Finds or adds the row that each of the batch's `pairs` gives, and passes on their terms.
-    cdef int take(self, const Batch* batch, uint64_t pairs) except -1 nogil
-    # Finishes the other shard, and puts its rows after these.
-    cdef int append(self, Shard other) except -1 nogil
+    # Starts an empty table like `like`, with room for `rows` rows. It keeps the arrays of the last
+    # one, unless they were taken away.
+    cdef int open(self, const Table* like, size_t rows) except -1 nogil
+    # As `take` does for a batch: finds or adds the row of each, and passes on their terms.
+    cdef int read(self, const uint64_t* letters, size_t count, const Term* terms) except -1 nogil
+
+    cdef int _make_room(self, uint32_t more) except -1 nogil
+
+
+cdef int require_size(size_t entries) except -1 nogil

@@ -1,30 +1,44 @@
-"""The table that a join is building, or a half of it."""
+"""The table that a join is building, or a part of it."""
 
 cimport cython
 
-from relpoly.exact.joins.rules._rule cimport TILE, Entries, Found
+from relpoly.exact.joins.rules._rule cimport TILE, Batch, Entries, Found, Rule
+from relpoly.runtime._arena cimport Arena
 
-from ._index cimport index_batch
-from ._tables cimport make_room, release, reserve
+from ._index cimport index_batch, index_letters
+from ._tables cimport make_room
 
 from relpoly.model.errors import LimitExceeded
 
 cdef uint32_t UNPLACED = 0xFFFFFFFFU
 
 
-cdef inline int require_size(const Table* table) except -1 nogil:
-    if table.entries > MOST_ENTRIES:
+cdef int require_size(size_t entries) except -1 nogil:
+    if entries > MOST_ENTRIES:
         with gil:
             raise LimitExceeded("a table has over 2**30 entries")
     return 0
 
 
+cdef inline void clear_entries(Table* table, uint32_t first_row) noexcept nogil:
+    cdef uint32_t row
+    for row in range(first_row, table.rows):
+        table.entries_of[row] = Entries(UNPLACED, 0)
+
+
+cdef inline Entries* placed(Table* table, uint32_t row, uint32_t size) noexcept nogil:
+    # The entries of a row. A new row gets the next `size` of the table.
+    cdef Entries* entries = &table.entries_of[row]
+    if entries.first == UNPLACED:
+        entries.first = table.entries
+        table.entries += size
+    return entries
+
+
 @cython.final
-cdef class Shard:
-    def __cinit__(self, Arena arena not None, Sink sink not None, Rule rule not None, int number):
-        self.arena, self.sink, self.rule, self.number = arena, sink, rule, number
-        self.batch = <Batch*>arena.take_zeros(sizeof(Batch))
-        self.batch.work = arena.take(rule.work_size)
+cdef class Shard(Taker):
+    def __cinit__(self, Arena arena not None, Sink sink not None, Rule rule not None):
+        self.arena, self.sink, self.rule = arena, sink, rule
         self.terms = self.next_term = <Term*>arena.take(
             (ENOUGH_TERMS + TILE + rule.most_terms) * sizeof(Term)
         )
@@ -38,42 +52,45 @@ cdef class Shard:
         cdef size_t count = self.next_term - self.terms
         self.next_term = self.terms
         self.sink.absorb(self.terms, count, entries)
-        return self.arena.tick(200 + 4 * count)
+        return self.arena.tick(200 + 8 * count)
 
     cdef int finish(self, const Table* out) except -1 nogil:
         self.flush(out.entries)
         return self.sink.end(out.entries)
 
-    cdef int open(self, const Table* like, size_t rows, int shards) except -1 nogil:
+    cdef int open(self, const Table* like, size_t rows) except -1 nogil:
+        cdef uint64_t* keys = self.table.keys
+        cdef Entries* entries_of = self.table.entries_of
         self.table = like[0]
         self.table.rows = self.table.entries = 0
-        self.table.keys, self.table.entries_of = NULL, NULL
-        if self.number == 0:
-            reserve(self.arena, &self.table, rows)  # for `append`
-        self.room = <uint32_t>(rows // shards)
+        self.table.keys, self.table.entries_of = keys, entries_of
+        self.room = <uint32_t>rows
         return make_room(self.arena, &self.index, &self.table, self.room)
 
-    cdef int take(self, const Batch* batch, uint64_t pairs) except -1 nogil:
+    cdef inline int _make_room(self, uint32_t more) except -1 nogil:
+        if self.table.entries > MOST_ENTRIES:
+            require_size(self.table.entries)
+        if self.table.rows + more > self.room:
+            self.room = min(2 * self.table.rows, <uint32_t>MOST_ENTRIES) + TILE
+            make_room(self.arena, &self.index, &self.table, self.room)
+        return 0
+
+    cdef int take(self, uint64_t pairs) except -1 nogil:
+        cdef const Batch* batch = self.batch
         cdef Table* out = &self.table
         cdef const Term* enough = self.terms + <int>ENOUGH_TERMS
-        cdef uint32_t known = out.rows, row
+        cdef uint32_t known = out.rows
         cdef Found found
         cdef int k
-        require_size(out)
-        if known + batch.count > self.room:
-            self.room = min(2 * known, <uint32_t>MOST_ENTRIES) + TILE
-            make_room(self.arena, &self.index, out, self.room)
+        self._make_room(batch.count)
         found.count = index_batch(self.rule.level, &self.index, batch, pairs, found.pair, found.row)
         out.rows = self.index.rows
         if not out.several:
             out.entries = out.rows
         elif out.rows > known:
-            for row in range(known, out.rows):
-                out.entries_of[row] = Entries(UNPLACED, 0)
+            clear_entries(out, known)
             for k in range(found.count):
-                if out.entries_of[found.row[k]].first == UNPLACED:
-                    out.entries_of[found.row[k]].first = out.entries
-                    out.entries += batch.size[found.pair[k]]
+                placed(out, found.row[k], batch.size[found.pair[k]])
         found.done, found.entries_of = 0, out.entries_of
         while found.done < found.count:
             self.next_term = self.rule.write_terms(batch, &found, self.next_term, enough)
@@ -81,19 +98,43 @@ cdef class Shard:
                 self.flush(out.entries)
         return 0
 
-    cdef int append(self, Shard other) except -1 nogil:
+    cdef int read(self, const uint64_t* letters, size_t count, const Term* terms) except -1 nogil:
         cdef Table* out = &self.table
-        cdef Table* more = &other.table
-        cdef size_t words = out.words
-        cdef uint32_t row
-        self.flush(out.entries)
-        other.finish(more)
-        reserve(self.arena, out, out.rows + more.rows)
-        self.arena.copy(out.keys + out.rows * words, more.keys, more.rows * words * 8)
-        for row in range(more.rows if out.several else 0):
-            out.entries_of[out.rows + row] = more.entries_of[row]
-            out.entries_of[out.rows + row].first += out.entries
-        out.rows += more.rows
-        out.entries += more.entries
-        release(other.arena, more)
-        return require_size(out)
+        cdef const Term* enough = self.terms + <int>ENOUGH_TERMS
+        cdef size_t stride = letter_words(out), words = out.words, now, k, t
+        cdef uint32_t found[TILE]
+        cdef uint32_t known, first
+        cdef const Single* single
+        cdef Several several
+        cdef Entries* entries
+        cdef Term* term
+        while count:
+            now, known = min(count, <size_t>TILE), out.rows
+            self._make_room(now)
+            index_letters(self.rule.level, &self.index, letters, stride, now, found)
+            out.rows = self.index.rows
+            if out.several:
+                clear_entries(out, known)
+                for k in range(now):
+                    several = (<const Several*>(letters + k * stride + words))[0]
+                    entries = placed(out, found[k], several.size)
+                    entries.used |= several.used
+                    term, first = self.next_term, entries.first
+                    for t in range(several.terms):
+                        term[t] = terms[t]
+                        term[t].out += first
+                    terms += several.terms
+                    self.next_term += several.terms
+                    if self.next_term >= enough:
+                        self.flush(out.entries)
+            else:
+                term, out.entries = self.next_term, out.rows
+                for k in range(now):
+                    single = <const Single*>(letters + k * stride + words)
+                    term[k] = Term(found[k], single.left, single.right)
+                self.next_term += now
+                if self.next_term >= enough:
+                    self.flush(out.entries)
+            letters += now * stride
+            count -= now
+        return 0

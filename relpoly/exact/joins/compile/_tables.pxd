@@ -11,6 +11,7 @@ from ._index cimport BUCKET, Index, index_refill
 cdef inline void release(Arena arena, Table* table) noexcept nogil:
     arena.give(table.keys)
     arena.give(table.entries_of)
+    arena.give(table.notes.more)
 
 
 cdef inline int reserve(Arena arena, Table* table, size_t rows) except -1 nogil:

@@ -79,27 +79,30 @@ static inline void index_refill(Index *index, uint32_t count) {
 /* The first place in a bucket that is empty or has the tag, or else BUCKET. */
 typedef unsigned (*Place)(const uint32_t *bucket, uint32_t tag, uint32_t row_mask);
 
-#define INDEX_PARAMETERS \
-    Index *index, const Batch *batch, uint64_t pairs, uint32_t *live, uint32_t *found
-#define INDEX_ARGUMENTS index, batch, pairs, live, found
+/* Word w of key k is keys[k * stride + w * word_stride]. */
+typedef struct {
+    const uint64_t *keys;
+    size_t stride, word_stride;
+} Keys;
 
-/* Lists in `live` the batch's pairs that have a bit in `pairs`, and in `found` the table's row
- * for each. Returns how many. The table has room for that many more rows.
+#define KEY(k, w) given.keys[(k) * given.stride + (w) * given.word_stride]
+
+/* Puts in `found` the table's row for each of up to TILE keys. The table has room for them all.
  *
  * Whether a key is new cannot be predicted, so no pass branches on it. The search stores nothing
  * in the index, so that its loads overlap. */
-VECTOR_INLINE int index_batch_body(INDEX_PARAMETERS, const int words, Place place_of) {
+VECTOR_INLINE void index_keys(
+    Index *index, const Keys given, int lives, uint32_t *found, const int words, Place place_of
+) {
     const Index local = *index;
     const uint32_t row_mask = (1u << local.row_bits) - 1;
     uint32_t hash[TILE], *entry[TILE], rows = local.rows;
-    uint64_t key[MAX_WORDS][TILE], fresh = 0, differ = 0;
-    int lives = 0;
+    uint64_t fresh = 0, differ = 0;
 
-    for (; pairs; pairs &= pairs - 1, lives++) {
-        const uint32_t r = live[lives] = lowest_bit(pairs);
+    for (int k = 0; k < lives; k++) {
         uint32_t mixed = 0;
-        for (int w = 0; w < words; w++) mixed = hash_word(mixed, key[w][lives] = batch->key[w][r]);
-        VECTOR_PREFETCH(entry[lives] = index_home(&local, hash[lives] = mixed));
+        for (int w = 0; w < words; w++) mixed = hash_word(mixed, KEY(k, w));
+        VECTOR_PREFETCH(entry[k] = index_home(&local, hash[k] = mixed));
     }
     for (int k = 0; k < lives; k++) {
         const unsigned place = place_of(entry[k], hash[k] << local.row_bits, row_mask);
@@ -112,10 +115,10 @@ VECTOR_INLINE int index_batch_body(INDEX_PARAMETERS, const int words, Place plac
         const uint32_t k = lowest_bit(fresh);
         if (*entry[k]) {    /* the bucket is full, or an earlier key of this batch came first */
             index->rows = rows;
-            found[k] = index_find(index, hash[k], &key[0][k], TILE);
+            found[k] = index_find(index, hash[k], &KEY(k, 0), given.word_stride);
             rows = index->rows;
         } else {
-            for (int w = 0; w < words; w++) local.keys[(size_t)rows * words + w] = key[w][k];
+            for (int w = 0; w < words; w++) local.keys[(size_t)rows * words + w] = KEY(k, w);
             found[k] = rows++;
             *entry[k] = hash[k] << local.row_bits | rows;
         }
@@ -123,9 +126,26 @@ VECTOR_INLINE int index_batch_body(INDEX_PARAMETERS, const int words, Place plac
     index->rows = rows;
     /* A tag can match by chance. */
     for (int k = 0; k < lives; k++) for (int w = 0; w < words; w++)
-        differ |= local.keys[(size_t)found[k] * words + w] ^ key[w][k];
+        differ |= local.keys[(size_t)found[k] * words + w] ^ KEY(k, w);
     for (int k = 0; differ && k < lives; k++)
-        found[k] = index_find(index, hash[k], &key[0][k], TILE);
+        found[k] = index_find(index, hash[k], &KEY(k, 0), given.word_stride);
+}
+
+#define BATCH_PARAMETERS \
+    Index *index, const Batch *batch, uint64_t pairs, uint32_t *live, uint32_t *found
+#define BATCH_ARGUMENTS index, batch, pairs, live, found
+
+/* Lists in `live` the batch's pairs that have a bit in `pairs`, and finds their rows. Returns how
+ * many there are. */
+VECTOR_INLINE int index_batch_body(BATCH_PARAMETERS, const int words, Place place_of) {
+    uint64_t key[MAX_WORDS][TILE];
+    const Keys given = {key[0], 1, TILE};
+    int lives = 0;
+    for (; pairs; pairs &= pairs - 1, lives++) {
+        const uint32_t r = live[lives] = lowest_bit(pairs);
+        for (int w = 0; w < words; w++) key[w][lives] = batch->key[w][r];
+    }
+    index_keys(index, given, lives, found, words, place_of);
     return lives;
 }
 
@@ -150,31 +170,55 @@ VECTOR_AVX2 static inline unsigned place_avx2(
     return lowest_bit(_mm256_movemask_ps(_mm256_castsi256_ps(stop)) | 1 << BUCKET);
 }
 
-VECTOR_AVX2 static int index_batch_avx2(INDEX_PARAMETERS) {
-    if (index->words == 1) return index_batch_body(INDEX_ARGUMENTS, 1, place_avx2);
-    if (index->words == 2) return index_batch_body(INDEX_ARGUMENTS, 2, place_avx2);
-    return index_batch_body(INDEX_ARGUMENTS, index->words, place_avx2);
+VECTOR_AVX2 static int index_batch_avx2(BATCH_PARAMETERS) {
+    if (index->words == 1) return index_batch_body(BATCH_ARGUMENTS, 1, place_avx2);
+    if (index->words == 2) return index_batch_body(BATCH_ARGUMENTS, 2, place_avx2);
+    return index_batch_body(BATCH_ARGUMENTS, index->words, place_avx2);
+}
+
+VECTOR_AVX2 static void index_letters_avx2(
+    Index *index, const uint64_t *letters, size_t stride, int count, uint32_t *found
+) {
+    const Keys given = {letters, stride, 1};
+    if (index->words == 1) index_keys(index, given, count, found, 1, place_avx2);
+    else if (index->words == 2) index_keys(index, given, count, found, 2, place_avx2);
+    else index_keys(index, given, count, found, index->words, place_avx2);
 }
 #endif
 
-static inline int index_batch(int level, INDEX_PARAMETERS) {
+static inline int index_batch(int level, BATCH_PARAMETERS) {
 #if VECTOR_X86
-    if (level) return index_batch_avx2(INDEX_ARGUMENTS);
+    if (level) return index_batch_avx2(BATCH_ARGUMENTS);
 #endif
-    return index_batch_body(INDEX_ARGUMENTS, index->words, place_portable);
+    return index_batch_body(BATCH_ARGUMENTS, index->words, place_portable);
 }
 
-/* The pairs whose key has an odd number of bits in its first word. Equal keys must go to one
- * shard of a split join, and this divides them evenly. */
-VECTOR_INLINE void odd_keys_body(const Batch *batch, uint64_t *pairs) {
-    uint64_t odd = 0;
-    for (uint64_t r = 0; r < TILE; r++) {
-        uint64_t key = batch->key[0][r];
-        key ^= key >> 32, key ^= key >> 16, key ^= key >> 8, key ^= key >> 4, key ^= key >> 2;
-        odd |= ((key ^ key >> 1) & 1) << r;
+/* Finds the rows of `count` keys that lie `stride` words apart. */
+static inline void index_letters(
+    int level, Index *index, const uint64_t *letters, size_t stride, int count, uint32_t *found
+) {
+    const Keys given = {letters, stride, 1};
+#if VECTOR_X86
+    if (level) {
+        index_letters_avx2(index, letters, stride, count, found);
+        return;
     }
-    *pairs = odd;
+#endif
+    index_keys(index, given, count, found, index->words, place_portable);
 }
-VECTOR_KERNEL(odd_keys, (const Batch *batch, uint64_t *pairs), (batch, pairs))
+
+/* The shard of each key of a batch, among 2**bits. This hash must be unrelated to the index's, or
+ * the keys of a shard would crowd into a few buckets. Its products of 32 bits suit vector code. */
+VECTOR_INLINE void deal_keys_body(const Batch *batch, int words, int bits, uint8_t *shard) {
+    uint32_t hash[TILE] = {0};
+    for (int w = 0; w < words; w++)
+        for (int r = 0; r < TILE; r++) {
+            const uint64_t key = batch->key[w][r];
+            hash[r] = (hash[r] + (uint32_t)key + (uint32_t)(key >> 32) * 0x2C1B3C6Du) * 0x297A2D39u;
+        }
+    for (int r = 0; r < TILE; r++) shard[r] = (uint8_t)(hash[r] >> (32 - bits));
+}
+VECTOR_KERNEL(deal_keys, (const Batch *batch, int words, int bits, uint8_t *shard),
+              (batch, words, bits, shard))
 
 #endif

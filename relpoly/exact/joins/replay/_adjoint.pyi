@@ -8,7 +8,13 @@ from ._sinks import Record
 EXTENDED_STEP: int
 
 def float_gradient(
-    arena: Arena, record: Record, inputs: Floats, found: Floats, output: int, complement: int
+    arena: Arena,
+    record: Record,
+    inputs: Floats,
+    found: Floats,
+    output: int,
+    complement: int,
+    towards: int = 0,
 ) -> bool: ...
 def extended_gradient(
     arena: Arena, record: Record, inputs: Floats, found: Floats, output: int, complement: int

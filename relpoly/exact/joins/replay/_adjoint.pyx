@@ -12,6 +12,16 @@ ctypedef fused number:
     uint32_t  # a residue
     Extended
 
+from relpoly.model.errors import RelpolyError
+
+cdef extern from "fenv.h" nogil:
+    enum:
+        FE_TONEAREST
+        FE_DOWNWARD
+        FE_UPWARD
+
+    int fesetround(int mode)
+
 EXTENDED_STEP = STEP
 
 cdef size_t POLL = 1 << 16  # terms between polls
@@ -44,7 +54,7 @@ cdef inline bint is_zero(number a) noexcept nogil:
 
 cdef int sweep(
     Arena arena, Record record, int s, number** table, number** slope, uint32_t prime,
-    bint backwards
+    int rounding, bint backwards
 ) except -1 nogil:
     # Index INPUTS of `table` and `slope` is valid. A slope is the output's derivative by a table.
     cdef const Step* step = &record.step[s]
@@ -63,6 +73,10 @@ cdef int sweep(
         while done < record.segment[segment].count:
             terms = record.segment[segment].terms + done
             count = min(POLL, record.segment[segment].count - done)
+            # The loops read and write memory, so a compiler cannot move them past these calls.
+            if rounding != FE_TONEAREST and fesetround(rounding):
+                with gil:
+                    raise RelpolyError("this platform cannot round as a guarantee needs")
             if backwards:
                 for t in range(count):
                     term = terms[t]
@@ -74,6 +88,8 @@ cdef int sweep(
                 for t in range(count):
                     term = terms[t]
                     add_product(&out[term.out], left[term.left], right[term.right], prime)
+            if rounding != FE_TONEAREST:
+                fesetround(FE_TONEAREST)
             arena.tick(100 + sizeof(number) * count)
             done += count
     return 0
@@ -81,7 +97,7 @@ cdef int sweep(
 
 cdef int differentiate(
     Arena arena, Record record, number* inputs, number* derivatives, int output, int complement,
-    uint32_t prime, number one, number* value,
+    uint32_t prime, int rounding, number one, number* value,
 ) except -1 nogil:
     # Returns whether the complement was taken.
     cdef int steps = record.steps, s, side, operand
@@ -90,7 +106,7 @@ cdef int differentiate(
     table[INPUTS], slope[INPUTS] = inputs, derivatives
     for s in range(steps):
         table[s] = <number*>arena.take_zeros(record.step[s].entries * sizeof(number))
-        sweep(arena, record, s, table, slope, prime, False)
+        sweep(arena, record, s, table, slope, prime, rounding, False)
     s = steps - 1
     if complement >= 0 and is_less(table[s][complement], table[s][output]):
         output = complement
@@ -105,7 +121,7 @@ cdef int differentiate(
                 slope[operand] = <number*>arena.take_zeros(
                     record.step[operand].entries * sizeof(number)
                 )
-        sweep(arena, record, s, table, slope, prime, True)
+        sweep(arena, record, s, table, slope, prime, rounding, True)
         arena.give(slope[s])
     arena.give(table - 1)
     return output == complement
@@ -113,16 +129,19 @@ cdef int differentiate(
 
 def float_gradient(
     Arena arena not None, Record record not None, double[::1] inputs, double[::1] found,
-    int output, int complement,
+    int output, int complement, int towards=0,
 ):
     """Add the derivative of ``output`` by each input to ``found``, whose last entry gets its value.
 
     It takes the ``complement`` in its place, if that is not -1 and is smaller, and says if it did.
+    Every operation rounds down if ``towards`` is -1, and up if it is 1.
     """
+    cdef int rounding = FE_DOWNWARD if towards < 0 else FE_UPWARD if towards else FE_TONEAREST
     cdef bint taken
     with nogil:
         taken = differentiate[double](
-            arena, record, &inputs[0], &found[0], output, complement, 0, 1, &found[inputs.shape[0]]
+            arena, record, &inputs[0], &found[0], output, complement, 0, rounding, 1,
+            &found[inputs.shape[0]],
         )
     return taken
 
@@ -140,7 +159,8 @@ def extended_gradient(
         for row in range(rows):
             given[row] = extended(inputs[row])
         taken = differentiate[Extended](
-            arena, record, given, slopes, output, complement, 0, extended(1), &slopes[rows]
+            arena, record, given, slopes, output, complement, 0, FE_TONEAREST, extended(1),
+            &slopes[rows],
         )
     arena.give(given)
     return taken
@@ -153,5 +173,6 @@ def residue_gradient(
     """The same modulo ``prime``, where nothing cancels."""
     with nogil:
         differentiate[uint32_t](
-            arena, record, &inputs[0], &found[0], output, -1, prime, 1, &found[inputs.shape[0]]
+            arena, record, &inputs[0], &found[0], output, -1, prime, FE_TONEAREST, 1,
+            &found[inputs.shape[0]],
         )

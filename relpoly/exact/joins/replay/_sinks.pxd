@@ -21,8 +21,17 @@ cdef class Sink:
     # More terms of the step, whose table has `entries` so far.
     cdef int absorb(self, const Term* terms, size_t count, size_t entries) except -1 nogil
     cdef int end(self, size_t entries) except -1 nogil
-    # A finished table's numbers, if the sink evaluates one float lane as it goes.
-    cdef const double* weights(self, int step) noexcept nogil
+    # A finished table's numbers, if the sink encloses them as it goes: for each entry a lower
+    # bound, and then minus an upper bound.
+    cdef const double* bounds(self, int step) noexcept nogil
+
+    # Threads make a step in parts. Each part goes to a branch, a sink that has its own arena and
+    # numbers its entries from 0. The sink that it came from is its trunk. After the trunk's `begin`
+    # come each branch's `begin` and `absorb`s, the trunk's `make_room`, each branch's `locate` in
+    # turn, each branch's `end`, and the trunk's `end`. Branches may begin, absorb and end at once.
+    cdef Sink branch(self, Arena arena)
+    cdef int make_room(self, size_t entries) except -1 nogil
+    cdef int locate(self, size_t first_entry) except -1 nogil
 
 
 cdef struct Step:
@@ -50,4 +59,5 @@ cdef class Record(Sink):
     cdef Term* slab                 # where the next segment goes
     cdef size_t slab_room
 
+    cdef Term* _add_segment(self, size_t count) except NULL nogil
     cdef int _seal(self, size_t entries) except -1 nogil

@@ -4,23 +4,17 @@ from ....runtime._arena import Arena
 from ...lanes.circuit import Floats, Residues
 from ._sinks import Record, Sink
 
-class Stream(Sink):
-    def branch(self, arena: Arena) -> Sink: ...
-
 class Strip:
     def replay(self, record: Record) -> None: ...
-    def stream(self, compile_into: Callable[[Stream], object]) -> None: ...
+    def stream(self, compile_into: Callable[[Sink], object]) -> None: ...
 
 class FloatStrip(Strip):
     def __init__(
-        self,
-        arena: Arena,
-        level: int,
-        inputs: Floats,
-        outputs: Floats,
-        lanes: int,
-        downward: bool = False,
+        self, arena: Arena, level: int, inputs: Floats, outputs: Floats, lanes: int
     ) -> None: ...
+
+class BoundStrip(FloatStrip):
+    def __init__(self, arena: Arena, inputs: Floats, outputs: Floats) -> None: ...
 
 class ResidueStrip(Strip):
     def __init__(

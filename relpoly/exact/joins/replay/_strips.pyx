@@ -23,7 +23,7 @@ cdef extern from "exact/joins/replay/lanes.h" nogil:
         int level, const Term* terms, size_t count, int lanes, const double* left,
         const double* right, double* out
     )
-    bint add_floats_down(
+    bint add_bounds(
         const Term* terms, size_t count, const double* left, const double* right, double* out
     )
     size_t add_residues(
@@ -117,19 +117,18 @@ cdef class Strip:
             self.first += self.lanes
 
 
-@cython.final
 cdef class FloatStrip(Strip):
+    """One lane, or FLOAT_LANES."""
+
     cdef const double[:, ::1] source
     cdef double[:, ::1] target
-    cdef bint downward
 
     def __init__(
         self, Arena arena not None, int level, const double[:, ::1] inputs,
-        double[:, ::1] outputs, int lanes, bint downward=False,
+        double[:, ::1] outputs, int lanes,
     ):
         self.arena, self.level, self.source, self.target = arena, level, inputs, outputs
-        self.total, self.downward = inputs.shape[1], downward
-        assert lanes == 1 or lanes == FLOAT_LANES
+        self.total = inputs.shape[1]
         self.lanes = lanes
         self.size = self.lanes * sizeof(double)
         self.inputs = <char*>arena.take(inputs.shape[0] * self.size)
@@ -154,12 +153,27 @@ cdef class FloatStrip(Strip):
         self, const Term* terms, size_t count, const char* left, const char* right, char* out,
         size_t entries, size_t* filled
     ) except -1 nogil:
-        cdef const double* a = <const double*>left
-        cdef const double* b = <const double*>right
         self.fill(out, entries, filled)
-        if not self.downward:
-            add_floats(self.level, terms, count, self.lanes, a, b, <double*>out)
-        elif not add_floats_down(terms, count, a, b, <double*>out):
+        add_floats(
+            self.level, terms, count, self.lanes, <const double*>left, <const double*>right,
+            <double*>out,
+        )
+        return 0
+
+
+@cython.final
+cdef class BoundStrip(FloatStrip):
+    """Two lanes that enclose numbers of 0 or more: a lower bound, and minus an upper bound."""
+
+    def __init__(self, Arena arena, inputs, outputs):
+        super().__init__(arena, 0, inputs, outputs, 2)
+
+    cdef int add(
+        self, const Term* terms, size_t count, const char* left, const char* right, char* out,
+        size_t entries, size_t* filled
+    ) except -1 nogil:
+        self.fill(out, entries, filled)
+        if not add_bounds(terms, count, <const double*>left, <const double*>right, <double*>out):
             with gil:
                 raise RelpolyError("this platform cannot round down, which a guarantee needs")
         return 0
@@ -227,30 +241,24 @@ cdef class Stream(Sink):
     cdef char** table       # [steps]
     cdef size_t* bytes      # [steps]
     cdef int left, right
-    cdef size_t filled, entries
+    cdef size_t filled
 
     def __cinit__(self, Arena arena, Strip strip not None):
         self.strip = strip
-
-    def branch(self, Arena arena):
-        return Branch(arena, self)
 
     cdef int begin(self, int left, int right) except -1 nogil:
         cdef size_t size = self.steps * sizeof(char*)
         self.table = <char**>self.arena.grow(self.table, max(size + sizeof(char*), 1024ULL), size)
         self.bytes = <size_t*>self.arena.grow(self.bytes, max(size + sizeof(char*), 1024ULL), size)
-        # A table is mostly about as large as its left operand.
-        self.table[self.steps] = <char*>self.arena.take(
-            0 if left == INPUTS else self.bytes[left] + self.bytes[left] // 8
-        )
+        self.table[self.steps] = NULL
         self.left, self.right, self.filled = left, right, 0
         return Sink.begin(self, left, right)
 
     cdef int absorb(self, const Term* terms, size_t count, size_t entries) except -1 nogil:
-        self.entries = entries
-        return self.add(
-            self.arena, terms, count, &self.table[self.steps - 1], entries, &self.filled
-        )
+        cdef char** out = &self.table[self.steps - 1]
+        if out[0] == NULL and self.left != INPUTS:  # mostly about as large as its left operand
+            out[0] = <char*>self.arena.take(self.bytes[self.left] + self.bytes[self.left] // 8)
+        return self.add(self.arena, terms, count, out, entries, &self.filled)
 
     cdef int add(
         self, Arena arena, const Term* terms, size_t count, char** out, size_t entries,
@@ -265,46 +273,55 @@ cdef class Stream(Sink):
         )
         return arena.tick(count * self.strip.size // 8)
 
-    cdef int append(self, const char* numbers, size_t entries) except -1 nogil:
-        cdef char** out = &self.table[self.steps - 1]
-        cdef size_t own = self.entries * self.strip.size, more = entries * self.strip.size
-        self.strip.fill(out[0], self.entries, &self.filled)
-        out[0] = <char*>self.arena.grow(out[0], own + more, own)
-        self.filled += entries
-        return self.arena.copy(out[0] + own, numbers, more)
-
     cdef int end(self, size_t entries) except -1 nogil:
         self.strip.fill(self.table[self.steps - 1], entries, &self.filled)
         self.bytes[self.steps - 1] = entries * self.strip.size
+        self.free_operands()
+        return 0
+
+    cdef void free_operands(self) noexcept nogil:
         if self.left != INPUTS:
             self.arena.give(self.table[self.left])
         if self.right != INPUTS:
             self.arena.give(self.table[self.right])
-        return 0
+        self.left = self.right = INPUTS
 
-    cdef const double* weights(self, int step) noexcept nogil:
+    cdef const double* bounds(self, int step) noexcept nogil:
         return <const double*>self.table[step]
+
+    cdef Sink branch(self, Arena arena):
+        return Branch(arena, self)
+
+    cdef int make_room(self, size_t entries) except -1 nogil:
+        self.free_operands()
+        self.table[self.steps - 1] = <char*>self.arena.take(entries * self.strip.size)
+        self.filled = entries
+        return 0
 
 
 @cython.final
 cdef class Branch(Sink):
-    """Evaluates a second part of a stream's current step, and at its end appends it to that."""
+    """Evaluates a part of a stream's current step, and at its end copies it into place."""
 
     cdef Stream trunk
     cdef char* numbers
     cdef size_t filled
+    cdef char* target
 
     def __cinit__(self, Arena arena, Stream trunk not None):
         self.trunk = trunk
 
     cdef int begin(self, int left, int right) except -1 nogil:
-        self.numbers = <char*>self.arena.grow(self.numbers, self.trunk.bytes[left] * 9 // 16, 0)
         self.filled = 0
         return 0
 
     cdef int absorb(self, const Term* terms, size_t count, size_t entries) except -1 nogil:
         return self.trunk.add(self.arena, terms, count, &self.numbers, entries, &self.filled)
 
+    cdef int locate(self, size_t first_entry) except -1 nogil:
+        self.target = self.trunk.table[self.trunk.steps - 1] + first_entry * self.trunk.strip.size
+        return 0
+
     cdef int end(self, size_t entries) except -1 nogil:
         self.trunk.strip.fill(self.numbers, entries, &self.filled)
-        return self.trunk.append(self.numbers, entries)
+        return self.arena.copy(self.target, self.numbers, entries * self.trunk.strip.size)

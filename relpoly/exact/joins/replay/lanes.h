@@ -1,10 +1,11 @@
 /* The loops that evaluate terms, out[k] += left[i] * right[j], over a strip of lanes.
- * An entry of a table is one strip: 1 or FLOAT_LANES doubles, or 16, 32 or 64 residues.
+ * An entry of a table is one strip: 1 or FLOAT_LANES doubles, two bounds, or 16, 32 or 64 residues.
  */
 #ifndef RELPOLY_LANES_H
 #define RELPOLY_LANES_H
 
 #include <fenv.h>
+#include <math.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -36,6 +37,7 @@ VECTOR_INLINE void add_floats_body(
         size_t t = 0;
         for (; t + 4 * AHEAD < count; t++) {
             VECTOR_PREFETCH(out + terms[t + 4 * AHEAD].out);
+            VECTOR_PREFETCH(left + terms[t + 4 * AHEAD].left);
             out[terms[t].out] += left[terms[t].left] * right[terms[t].right];
         }
         for (; t < count; t++) out[terms[t].out] += left[terms[t].left] * right[terms[t].right];
@@ -55,17 +57,32 @@ VECTOR_KERNEL(add_floats,
                const double *right, double *out),
               (terms, count, lanes, left, right, out))
 
-/* The same with every result rounded down, so that a sum of probabilities is a lower bound.
- * The call through a volatile pointer keeps the arithmetic between the changes of mode.
- * Returns 0 if the platform cannot round down. */
-static int add_floats_down(
+/* An entry is a lower bound, and then minus an upper bound. Rounding down moves both outwards. */
+static void add_bounds_body(
     const Term *terms, size_t count, const double *left, const double *right, double *out
 ) {
-    void (*volatile add)(int, const Term *, size_t, int, const double *, const double *, double *)
-        = add_floats;
+    for (size_t t = 0; t < count; t++) {
+        const double *a = left + 2 * (size_t)terms[t].left, *b = right + 2 * (size_t)terms[t].right;
+        double *to = out + 2 * (size_t)terms[t].out, sum[2];
+        if (t + 2 * AHEAD < count) {
+            VECTOR_PREFETCH(out + 2 * (size_t)terms[t + 2 * AHEAD].out);
+            VECTOR_PREFETCH(left + 2 * (size_t)terms[t + 2 * AHEAD].left);
+        }
+        for (int l = 0; l < 2; l++) sum[l] = to[l] + a[l] * fabs(b[l]);
+        memcpy(to, sum, sizeof sum);
+    }
+}
+
+/* The call through a volatile pointer keeps the arithmetic between the changes of mode.
+ * Returns 0 if the platform cannot round down. */
+static int add_bounds(
+    const Term *terms, size_t count, const double *left, const double *right, double *out
+) {
+    void (*volatile add)(const Term *, size_t, const double *, const double *, double *)
+        = add_bounds_body;
     const int mode = fegetround();
     if (fesetround(FE_DOWNWARD)) return 0;
-    add(0, terms, count, 1, left, right, out);
+    add(terms, count, left, right, out);
     fesetround(mode);
     return 1;
 }

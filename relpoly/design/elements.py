@@ -1,0 +1,35 @@
+"""The elements that an importance is asked for, and its kinds."""
+
+from typing import Any, Literal, TypeAlias
+
+from ..model.errors import InputError
+from ..model.network import Indices
+from ..model.posing import origin_of
+from ..model.problem import Problem
+
+Kind: TypeAlias = Literal["birnbaum", "criticality", "achievement", "reduction"]
+Elements: TypeAlias = Literal["edges", "nodes", "groups"]
+
+
+def element_rows(problem: Problem, elements: Elements) -> Indices:
+    """The input row of each element's p, or ``ONE``. Edges that fail as one have one row."""
+    if elements == "groups":
+        return problem.group_rows[len(problem.leaders) :]
+    if elements == "nodes":
+        assert problem.node_rows is not None
+        return problem.node_rows
+    rows = problem.edge_rows.copy()
+    rows[list(problem.leaders)] = problem.group_rows[: len(problem.leaders)]
+    return rows
+
+
+def element_names(problem: Problem, elements: Elements) -> list[Any]:
+    origin = origin_of(problem)
+    if elements != "groups":
+        return origin.network.labels if elements == "nodes" else origin.network.edges
+    if not origin.group_names:
+        raise InputError("elements='groups' needs groups")
+    if len(set(origin.group_names)) < len(origin.group_names):
+        twice = next(x for x in origin.group_names if origin.group_names.count(x) > 1)
+        raise InputError(f"two groups are called {twice!r}, and the result needs a name for each")
+    return origin.group_names
