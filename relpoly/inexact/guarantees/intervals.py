@@ -46,6 +46,11 @@ class Interval:
     def of(cls, floats: Any) -> Self:
         return cls(np.asarray(floats), np.asarray(floats))
 
+    @classmethod
+    def stacked(cls, intervals: "list[Interval]") -> Self:
+        """One after the other, in one line."""
+        return cls(np.hstack([x.low for x in intervals]), np.hstack([x.high for x in intervals]))
+
     def __getitem__(self, index: Any) -> "Interval":
         return Interval(self.low[index], self.high[index])
 
@@ -80,6 +85,12 @@ class Interval:
                     low = np.minimum(low, np.where(exact, value, np.nextafter(value, -math.inf)))
                     high = np.maximum(high, np.where(exact, value, np.nextafter(value, math.inf)))
         return Interval(low, high)
+
+    def sum(self) -> "Interval":
+        """Of finite entries. ``fsum`` rounds only once, and to 0 only if the sum is 0."""
+        low, high = math.fsum(self.low.tolist()), math.fsum(self.high.tolist())
+        low, high = low and math.nextafter(low, -math.inf), high and math.nextafter(high, math.inf)
+        return Interval(np.array(low), np.array(high))
 
     def clipped(self, least: Any, most: Any) -> "Interval":
         """For numbers that are known to lie between ``least`` and ``most``."""
