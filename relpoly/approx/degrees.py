@@ -142,8 +142,8 @@ def degree_bound(G: Graph, p: Probability) -> float | Fraction | NDArray[Any]:
 
     Nodes I with disjoint closed neighbourhoods are isolated independently, and an isolated node
     disconnects the network unless it is the only one that works. So the reliability is at most
-    the product of 1 - p q ** degree over I, plus |I| p q ** (n - 1). I is chosen greedily,
-    lowest degree first.
+    the product of 1 - p q ** degree over I, plus p q ** (n - 1) for each node of I. I is chosen
+    greedily, lowest degree first.
 
     Parameters
     ----------

@@ -18,7 +18,7 @@ _MOST_ADVISED_ARCS = 1_000_000  # a port that shares its parts can be far larger
 
 @public
 def to_networkx(port: Port) -> "nx.MultiGraph":
-    """The port as a ``MultiGraph`` on ``0 .. port.nodes - 1``, with source 0 and target 1.
+    """The port as a ``MultiGraph`` whose nodes count from 0, with source 0 and target 1.
 
     Edges have the attributes ``p``, ``length``, ``capacity`` and, if the arc has one, ``name``.
 

@@ -88,7 +88,7 @@ class Pieces:
         return [self.zero if row is None else result[row] for row in answers]
 
     def _record(self, shape: Shape) -> tuple[list[_Join], list[int | None]]:
-        order = _elimination_order(shape)
+        order = _elimination_order(shape, self.budget)
         # Each node has a table of its own too, so that one without arcs is not forgotten.
         first = [_Table(ends, self._states) for ends in polled(shape.ends)]
         first += [_Table((v,), _ALONE) for v in polled(range(shape.nodes))]
@@ -184,10 +184,11 @@ def _merge(size: int, links: list[tuple[int, int]]) -> list[int]:
     return classes
 
 
-def _elimination_order(shape: Shape) -> list[int]:
+def _elimination_order(shape: Shape, budget: Budget) -> list[int]:
     """The inner nodes, each time one with the fewest neighbours."""
     order = []
-    for v, neighbours in polled(eliminated(shape.nodes, polled(shape.ends), kept=2)):
+    for v, neighbours in eliminated(shape.nodes, polled(shape.ends), kept=2):
+        budget.check()
         if len(neighbours) > MAX_WIDTH:
             raise _too_wide(shape, f"a boundary of {len(neighbours)} nodes or more", MAX_WIDTH)
         order.append(v)
