@@ -148,7 +148,9 @@ class _Cuts:
         self.search: CutSearch | None = None
         self.elements: list[list[list[int]]] = []
         """For each graph of the search and each of its arcs."""
-        self.impossible = self.warned = False
+        self.impossible = False
+        """Whether the second search has begun."""
+        self.warned = False
 
     def __iter__(self) -> Iterator[Cut]:
         return self
@@ -179,12 +181,10 @@ class _Cuts:
         """Make the search. Returns whether the network works when all its edges do."""
         q = [mpq(1, 2)] * len(self.q) if self.impossible else self.q
         found = _graphs(self.problem, self.links, [*q, mpq(0)], budget)
-        self.search, self.elements = CutSearch([x for x, _ in found or ()]), []
-        if found is None:
-            self.impossible = True
-            return False
-        self.elements = [elements for _, elements in found]
-        return True
+        self.search = CutSearch([graph for graph, _ in found or ()])
+        self.elements = [elements for _, elements in found or ()]
+        self.impossible |= found is None  # the empty cut is then the only one
+        return found is not None
 
     def _cut(self, elements: list[int]) -> Cut:
         names = origin_of(self.problem).network.edges
@@ -229,7 +229,7 @@ def _links(problem: Problem) -> _Links:
 def _graphs(
     problem: Problem, links: _Links, q: list[Any], budget: Budget
 ) -> list[tuple[Arcs, list[list[int]]]] | None:
-    """A graph for each block that matters, with its arcs' elements. ``None`` if none can help.
+    """Each block that matters, with its arcs' elements; ``None`` if it is down anyway.
 
     ``q`` is by element, and its last entry is for the sure links.
     """

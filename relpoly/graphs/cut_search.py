@@ -10,14 +10,14 @@ Flows multiply where ordinary flows add, so no logarithm is taken and the order 
 """
 
 import heapq
-import random
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any, NamedTuple
 
+import numpy as np
 from gmpy2 import mpq
 
-from ..runtime.polling import CHECK
+from ..runtime.polling import CHECK, polled
 
 _ONE = mpq(1)
 _NEAR, _FAR = False, True
@@ -33,9 +33,9 @@ class Arcs:
         self.room: list[Any] = []
         self.real: list[bool] = []
         """False for an arc that only lets flow be taken back."""
-        self.entering: list[list[tuple[int, int]]] = [[] for _ in range(n)]
+        self.entering: list[list[tuple[int, int]]] = [[] for _ in polled(range(n))]
         """For each node, the arcs that enter it, each with its tail."""
-        for u, v in chances:
+        for u, v in polled(chances):
             if u < v or (v, u) not in chances:
                 for pair in ((u, v), (v, u)):
                     self.entering[pair[1]].append((len(self.head), pair[0]))
@@ -44,7 +44,8 @@ class Arcs:
                     self.real.append(pair in chances)
         self.two_way = all(self.real)
         # In a random order the earlier targets lie all around, which keeps the searches short.
-        self.targets = random.Random(0).sample(targets, len(targets))
+        order = np.random.default_rng(0).permutation(len(targets)).tolist() if n > 2 else [0]
+        self.targets = [targets[place] for place in order]
         self.rank = [n] * n
         for rank, v in enumerate([0, *self.targets]):
             self.rank[v] = rank
@@ -98,7 +99,7 @@ class CutSearch:
         """How many rooms and fixed nodes have been put in the queue, and not taken out."""
         self._queue: list[tuple[Any, int, _Branch]] = []
         self._turn = count(0, -1)  # among equals the newest comes first, and so is finished soon
-        for number, graph in reversed(list(enumerate(graphs))):
+        for number, graph in polled(reversed(list(enumerate(graphs)))):
             self._push(_bound(graph), _Branch(number, 1, {}, {}))
 
     def __iter__(self) -> Iterator[tuple[Any, int, list[int]]]:
@@ -153,7 +154,7 @@ def _bound(graph: Arcs) -> Any:
     """No cut of a block is likelier. Unless it is a bridge, a two-way block needs two arcs."""
     if not graph.two_way or len(graph.head) == 2:
         return max(q for q, real in zip(graph.room, graph.real, strict=True) if real)
-    first, second = heapq.nlargest(2, map(max, graph.room[::2], graph.room[1::2]))
+    first, second = heapq.nlargest(2, polled(map(max, graph.room[::2], graph.room[1::2])))
     return first * second
 
 
