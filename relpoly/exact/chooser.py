@@ -1,8 +1,9 @@
 """The one place that chooses a method. It splits a problem into parts, and plans each."""
 
+import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -12,6 +13,7 @@ from ..model.errors import InputError
 from ..model.measures import METHODS
 from ..model.numbers import Probabilities, to_rational
 from ..model.problem import Problem
+from ..runtime._arena import Arena
 from ..runtime.budget import Budget
 from . import subsets
 from .certain import contracted
@@ -23,6 +25,9 @@ from .lanes.composite import CompositeCircuit
 from .lanes.evaluation import Evaluation
 from .lanes.scheduling import strips, total_seconds
 from .parts import independent_parts
+from .potts import form as potts_form
+from .potts.circuit import PottsCircuit
+from .potts.draft import Draft, cancellation
 from .subsets import induced
 
 _SEARCHES: dict[str, Callable[[Problem, Budget], Any]] = {
@@ -38,6 +43,13 @@ _GENERAL = ("auto", "joins")
 _WHOLE = 24  # edges: a smaller graph is not worth splitting or contracting
 _FEWEST_DENSE = 8  # nodes: below this, join tables are small whatever the edges
 _MOST_DENSE = 30  # nodes, unless the graph is complete
+# Below these sizes the joins take about a millisecond, which is too little to plan twice.
+_FEWEST_CYCLES = 24
+_FEWEST_CELLS, _CELLS_A_NODE = 5e4, 500
+_TRIAL = 0.03  # of the likely winner's time, for planning the other method
+
+_Price: TypeAlias = tuple[bool, float]
+"""Whether a circuit is too large for the memory, and its seconds. The lesser price wins."""
 
 
 class Part(Protocol):
@@ -100,7 +112,8 @@ class SearchPart(NamedTuple):
 def check_method(method: object, problem: Problem) -> None:
     """Refuse a ``method`` that does not serve a problem, and name those that do."""
     measure = problem.kind if problem.origin is None else type(problem.origin.measure)
-    valid = [name for name in measure.methods if problem.plain or name in _GENERAL]
+    general = _GENERAL + ("potts",) * potts_form.serves(problem)
+    valid = [name for name in measure.methods if problem.plain or name in general]
     if not isinstance(method, str) or method not in METHODS:
         fault = f"unknown method {method!r}"
     elif method not in valid:
@@ -163,35 +176,89 @@ def choose_circuit(
     planning_seconds: float = PLANNING_SECONDS,
 ) -> Circuit:
     """A circuit that will be evaluated on ``lanes`` lanes in all, at the problem's own inputs."""
-    exact = problem.exact
 
     def whole(part: Problem) -> Circuit:
         if method == "subsets":
             return subsets.build(part)
         narrow = contracted(part) if part.m > _WHOLE else part
-        if method == "joins" or not (_may_be_dense(part.n, part.m) and subsets.serves(part)):
-            return JoinCircuit(narrow, lanes, exact, budget, planning_seconds)
-        dense = subsets.build(part)
-        seconds = total_seconds(dense, lanes, exact)
-        if seconds < 1e-5 * part.m:  # less than planning would take
-            return dense
-        joins = JoinCircuit(narrow, lanes, exact, budget, min(planning_seconds, EFFORT * seconds))
-        fewest = strips(lanes, exact)[-1]
-        return min(
-            (dense, joins),
-            key=lambda circuit: (
-                not budget.fits(circuit.memory(fewest, exact)),
-                total_seconds(circuit, lanes, exact),
-            ),
-        )
+        if method == "auto":
+            return _cheapest(part, narrow, lanes, budget, planning_seconds)
+        if method == "joins":
+            return JoinCircuit(narrow, lanes, part.exact, budget, planning_seconds)
+        with Arena(budget, "planning") as arena:
+            return Draft(narrow, lanes, arena).finish(planning_seconds)
 
-    if problem.weighted and method != "joins" and subsets.serves(problem) and problem.m > 16:
+    by_blocks = method in ("auto", "subsets") and problem.weighted and problem.m > 16
+    if by_blocks and subsets.serves(problem):
         blocks = blocks_of(problem.n, problem.ends, max(problem.root, 0), budget)
         nodes = blocks.node_counts()
         alone = (nodes > 0) if method == "subsets" else _may_be_dense(nodes, blocks.edge_counts())
         if np.any(alone) and nodes.max() < problem.n:
             return CompositeCircuit(problem, blocks, np.asarray(alone), whole)
     return whole(problem)
+
+
+def _cheapest(
+    problem: Problem, narrow: Problem, lanes: int, budget: Budget, planning_seconds: float
+) -> Circuit:
+    """Subsets need no plan, so their time caps the planning of the others."""
+    if not (_may_be_dense(problem.n, problem.m) and subsets.serves(problem)):
+        return _by_tables(narrow, lanes, budget, planning_seconds)
+    dense = subsets.build(problem)
+    seconds = total_seconds(dense, lanes, problem.exact)
+    if seconds < 1e-5 * problem.m:  # less than planning would take
+        return dense
+    rival = _price(dense, lanes, problem.exact, budget)
+    tables = _by_tables(narrow, lanes, budget, min(planning_seconds, EFFORT * seconds), rival)
+    if isinstance(tables, PottsCircuit):
+        return tables
+    return tables if _price(tables, lanes, problem.exact, budget) < rival else dense
+
+
+def _by_tables(
+    problem: Problem,
+    lanes: int,
+    budget: Budget,
+    planning_seconds: float,
+    rival: _Price = (True, math.inf),
+) -> Circuit:
+    """The joins, or Potts tables if they beat both the joins and a ``rival``.
+
+    Only the likely winner is planned in full. That is the joins on a planar graph, where their
+    tables hold few of the partitions, and where floats would cancel in Potts tables.
+    """
+    exact = problem.exact
+
+    def joins(seconds: float) -> JoinCircuit:
+        return JoinCircuit(problem, lanes, exact, budget, min(seconds, planning_seconds))
+
+    if problem.m - problem.n < _FEWEST_CYCLES or not potts_form.serves(problem):
+        return joins(planning_seconds)
+    with Arena(budget, "planning") as arena:
+        draft = Draft(problem, lanes, arena)
+        if draft.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
+            return joins(planning_seconds)
+        slowdown, failing = cancellation(problem)
+        if failing > 0.5 or draft.ordering.is_planar():
+            other, trial = joins(planning_seconds), math.inf
+            draft.improve(min(_TRIAL * total_seconds(other, lanes, exact), planning_seconds))
+        else:
+            draft.improve(planning_seconds)
+            other = joins(trial := _TRIAL * slowdown * min(draft.seconds(), rival[1]))
+        too_large, seconds = _price(other, lanes, exact, budget)
+        best = min(rival, (too_large, seconds * (1 - failing)))
+        if (False, slowdown * draft.seconds()) < best and draft.seconds() < math.inf:
+            potts = draft.finish(planning_seconds)
+            too_large, own = _price(potts, lanes, exact, budget)
+            if (too_large, slowdown * own) < best:
+                return potts
+    replan = trial < min(EFFORT * seconds, planning_seconds) / 2 and seconds < 10 * rival[1]
+    return joins(planning_seconds) if replan or (too_large and trial < math.inf) else other
+
+
+def _price(circuit: Circuit, lanes: int, exact: bool, budget: Budget) -> _Price:
+    fits = budget.fits(circuit.memory(strips(lanes, exact)[-1], exact))
+    return not fits, total_seconds(circuit, lanes, exact)
 
 
 def _may_be_dense(n: np.ndarray | int, m: np.ndarray | int) -> np.ndarray | bool:

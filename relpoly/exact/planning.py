@@ -14,6 +14,7 @@ from .chooser import CircuitPart, Part, check_method, choose
 from .joins.circuit import JoinCircuit
 from .lanes.composite import CompositeCircuit
 from .lanes.scheduling import strips
+from .potts.circuit import PottsCircuit
 
 _PLANNING_SECONDS = 1.0
 _OPERATIONS_A_SECOND = 1e9  # turns a time into operations, for a method that does not count them
@@ -28,13 +29,15 @@ class Plan:
     width : int
         The most nodes on the boundary of any table. A table over subsets holds all its nodes.
     operations : float
-        Multiply-adds in all.
+        Multiply-adds in all. For Potts tables, the cells of all bags.
     memory : float
-        Bytes at the peak, for the call's ``workers`` and with no limit in the way.
+        Bytes at the peak, for the call's ``workers`` and with no limit in the way. Potts
+        tables are sliced to fit the limit, and their figures are for those slices.
     seconds : float
         On one core of a modest server.
     method : str
-        The method for the part of the graph that takes longest.
+        The method for the part of the graph that takes longest: ``"joins"``, ``"potts"`` or
+        ``"subsets"``.
 
     Examples
     --------
@@ -117,6 +120,8 @@ def _forecast(part: Part, n: int, method: str, budget: Budget) -> Plan:
     if isinstance(circuit, CompositeCircuit):
         piece = max(circuit.pieces, key=lambda x: x.circuit.seconds(strip, problem.exact))
         circuit, n = piece.circuit, len(piece.nodes) + 1
+    if isinstance(circuit, PottsCircuit):
+        return Plan(circuit.plan.width, circuit.plan.cells * lanes, memory, seconds, "potts")
     if not isinstance(circuit, JoinCircuit):
         return Plan(n, seconds * _OPERATIONS_A_SECOND, memory, seconds, "subsets")
     memory += circuit.record_memory() + circuit.fixed_memory()

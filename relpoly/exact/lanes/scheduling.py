@@ -1,5 +1,6 @@
 """Cuts the lanes of a computation into batches, and runs them within the limits."""
 
+import copy
 import json
 from typing import Any, Protocol
 
@@ -10,6 +11,7 @@ from ...model.errors import LimitExceeded
 from ...model.problem import Problem
 from ...runtime.batches import run_batches
 from ...runtime.budget import Budget
+from ...runtime.progress import Progress
 from .circuit import Circuit
 from .identity import stored_form
 
@@ -59,15 +61,25 @@ def refuse_if_hopeless(seconds: float, memory: float, what: str, budget: Budget)
 
 
 class _Job:
-    def __init__(self, problem: Problem, circuit: Circuit, lanes: Lanes, length: int) -> None:
+    """With a ``budget`` of its own it stays in this process, and uses that one."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        circuit: Circuit,
+        lanes: Lanes,
+        length: int,
+        budget: Budget | None = None,
+    ) -> None:
         self.problem, self.circuit, self.lanes, self.length = problem, circuit, lanes, length
+        self.budget = budget
 
     def lanes_of(self, batch: int) -> range:
         return range(self.lanes.count)[batch * self.length : (batch + 1) * self.length]
 
     def __call__(self, batch: int, budget: Budget) -> NDArray[Any]:
         lanes = self.lanes_of(batch)
-        return self.lanes.evaluate(self.circuit, lanes.start, lanes.stop, budget)
+        return self.lanes.evaluate(self.circuit, lanes.start, lanes.stop, self.budget or budget)
 
     def identity(self) -> bytes:
         """Part of the checkpoint format. Neither the circuit nor the batches decide a lane."""
@@ -78,6 +90,8 @@ class _Job:
 def run_lanes(problem: Problem, circuit: Circuit, lanes: Lanes, budget: Budget) -> NDArray[Any]:
     """The outputs of every lane, in shape (outputs, lanes)."""
     seconds = total_seconds(circuit, lanes.count, lanes.exact)
+    if getattr(circuit, "spreads", False):
+        return _run_here(problem, circuit, lanes, budget)
     if seconds < _THREAD_SECONDS and lanes.count <= 32 and not budget.limits:
         return lanes.evaluate(circuit, 0, lanes.count, budget)
     options = strips(lanes.count, lanes.exact)
@@ -93,6 +107,18 @@ def run_lanes(problem: Problem, circuit: Circuit, lanes: Lanes, budget: Budget) 
             raise
     budget.drop_kept()
     return _run(problem, circuit, lanes, options[-1], 1, budget)
+
+
+def _run_here(problem: Problem, circuit: Circuit, lanes: Lanes, budget: Budget) -> NDArray[Any]:
+    """For a circuit that ``spreads``: it hands its own batches to the executor, and shows their
+    progress. Its finished lanes are stored like any others."""
+    outer = copy.copy(budget)
+    outer.executor, outer.progress = None, Progress(False)
+    results: list[NDArray[Any]] = []
+    job = _Job(problem, circuit, lanes, 8 if lanes.exact else 1, budget)
+    count = -(-lanes.count // job.length)
+    run_batches(job, count, outer, results.append, threads=1, stage="evaluating")
+    return np.concatenate(results, axis=1)
 
 
 def _run(

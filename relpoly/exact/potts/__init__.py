@@ -1,0 +1,1 @@
+"""Tables in the Potts basis. See docs/potts.md."""
