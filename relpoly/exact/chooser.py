@@ -203,23 +203,23 @@ def _cheapest(
 ) -> Circuit:
     """Subsets need no plan, so their time caps the planning of the others."""
     if not (_may_be_dense(problem.n, problem.m) and subsets.serves(problem)):
-        return _by_tables(narrow, lanes, budget, planning_seconds)
+        return choose_tables(narrow, lanes, budget, planning_seconds)
     dense = subsets.build(problem)
     seconds = total_seconds(dense, lanes, problem.exact)
     if seconds < 1e-5 * problem.m:  # less than planning would take
         return dense
     rival = _price(dense, lanes, problem.exact, budget)
-    tables = _by_tables(narrow, lanes, budget, min(planning_seconds, EFFORT * seconds), rival)
+    tables = choose_tables(narrow, lanes, budget, min(planning_seconds, EFFORT * seconds), rival)
     if isinstance(tables, PottsCircuit):
         return tables
     return tables if _price(tables, lanes, problem.exact, budget) < rival else dense
 
 
-def _by_tables(
+def choose_tables(
     problem: Problem,
     lanes: int,
     budget: Budget,
-    planning_seconds: float,
+    planning_seconds: float = PLANNING_SECONDS,
     rival: _Price = (True, math.inf),
 ) -> Circuit:
     """The joins, or Potts tables if they beat both the joins and a ``rival``.
@@ -237,6 +237,8 @@ def _by_tables(
     with Arena(budget, "planning") as arena:
         draft = Draft(problem, lanes, arena)
         if draft.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
+            return joins(planning_seconds)
+        if draft.ordering.is_planar():
             return joins(planning_seconds)
         slowdown, failing = cancellation(problem)
         if failing > 0.5 or draft.ordering.is_planar():

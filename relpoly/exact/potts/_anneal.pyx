@@ -132,7 +132,7 @@ cdef int cool(Arena arena, int level, Tree* tree, double effort) except -1 nogil
     cdef size_t size = 2 * <size_t>tree.joins * sizeof(int)
     cdef int* best = <int*>arena.take(size)
     cdef double each = (16.0 + 2 * tree.words) * tree.joins  # ns, measured
-    cdef double total, least = INFINITY
+    cdef double total, temperature, least = INFINITY
     cdef int sweeps = <int>min(effort / each, 1e9) + 1, done, j
     for j in range(tree.joins):
         tree.join_costs[j] = bag_cost(
@@ -148,7 +148,8 @@ cdef int cool(Arena arena, int level, Tree* tree, double effort) except -1 nogil
         if total < least or done == 0:
             least = total
             memcpy(best, tree.children, size)
-        sweep(level, tree, HEAT * max(0.95 - <double>done / sweeps, 0.0), FLOOR * least / tree.leaves)
+        temperature = HEAT * max(0.95 - <double>done / sweeps, 0.0)  # the last sweeps only descend
+        sweep(level, tree, temperature, FLOOR * least / tree.leaves)
         arena.tick(<long long>each)
     memcpy(tree.children, best, size)
     arena.give(best)

@@ -138,10 +138,10 @@ cdef class Machine(Team):
     def use_residues(self, const uint32_t[::1] primes, const uint32_t[::1] colours):
         """For eight lanes. Cells are in Montgomery's form, and ``colours`` is not."""
         cdef uint32_t prime, inverse
-        cdef int lane, k
+        cdef int lane, k, _
         for lane in range(LANES):
             prime = inverse = self.field.primes[lane] = primes[lane]
-            for k in range(4):  # Newton's iteration doubles the bits that are right
+            for _ in range(4):  # Newton's iteration doubles the bits that are right
                 inverse *= 2 - prime * inverse
             self.field.inverses[lane] = -inverse
             for k in range(MOST_BAG + 1):

@@ -68,13 +68,14 @@ def float_pass(form: Form, kind: Kind, inputs: Floats) -> Pass:
         unit = np.ones(2)
         beyond = np.nextafter(head, head + np.sign(tail))
         chances = np.column_stack((np.minimum(head, beyond), np.maximum(head, beyond)))
-    return Pass(kind, _numbers(form, unit, chances, np.outer(weights, unit)))
+    plain = np.vstack((chances, np.broadcast_to(unit, chances.shape)))
+    return Pass(kind, _numbers(form, unit, plain, np.outer(weights, unit)))
 
 
 def residue_pass(form: Form, inputs: Residues, primes: Residues, z_row: int) -> Pass:
-    plain, colours = inputs[form.pair_rows + 1], np.full(LANES, form.colours, dtype=np.uint32)
-    if form.sum is Sum.COLOURINGS:
-        plain, colours = np.vstack((plain, plain + inputs[form.pair_rows])), inputs[z_row]
+    p, q = inputs[form.pair_rows], inputs[form.pair_rows + 1]
+    colours = inputs[z_row] if form.sum is Sum.COLOURINGS else np.full_like(primes, form.colours)
+    plain = np.vstack((q, p + q))
     numbers = _numbers(form, np.ones(LANES, dtype=np.uint64), plain, inputs[form.weight_rows])
     montgomery = ((numbers << np.uint64(32)) % primes).astype(np.uint32)
     return Pass(Kind.RESIDUES, montgomery, primes.copy(), colours.copy())

@@ -12,6 +12,8 @@ from ...model.measures import Output
 from ...model.numbers import Floats
 from ...model.problem import Problem
 from ...runtime.budget import Budget
+from ...runtime.polling import polled
+from ..lanes._modular import scale
 from ..lanes.circuit import Residues
 from ._program import LARGEST_BAG
 from .arithmetic import LANES, Kind, Pass, float_pass, float_total, residue_pass, residue_total
@@ -52,7 +54,7 @@ class PottsCircuit:
             lanes = slice(start, start + LANES)
             given = residue_pass(self.form, inputs[:, lanes], primes[lanes], self.problem.z_row)
             results, classes = self._run(given, budget)
-            whole = self._whole(inputs[:, lanes].astype(object))
+            whole = self._whole(inputs[:, lanes]) * self._mass(inputs[:, lanes], primes[lanes])
             for row, output in zip(found, self.problem.outputs, strict=True):
                 leaks, rest = self._readings(output)[0]
                 total = residue_total(self.form, given, results, classes, leaks)
@@ -112,8 +114,16 @@ class PottsCircuit:
             return 1
         counts = np.bincount(self.problem.weight_rows)[self.form.weight_rows].tolist()
         weights = inputs[self.form.weight_rows]
-        exact = weights if weights.dtype == object else map(mpq, weights.tolist())
-        return sum(count * weight for count, weight in zip(counts, exact, strict=True))
+        exact = weights.astype(object) if weights.ndim > 1 else map(mpq, weights.tolist())
+        return sum(count * weight for count, weight in polled(zip(counts, exact, strict=True)))
+
+    def _mass(self, inputs: Residues, primes: Residues) -> NDArray[Any]:
+        """The product of p + q over all edges, which is 1 except for the invariants of a graph."""
+        rows, mass = self.form.pair_rows, np.ones(LANES, dtype=np.uint32)
+        sums = (inputs[rows] + inputs[rows + 1]) % primes
+        for at in np.flatnonzero((sums != 1).any(axis=1)).tolist():
+            scale(mass, sums[at], int(np.count_nonzero(self.problem.edge_rows == rows[at])), primes)
+        return mass.astype(object)
 
     def _run(self, given: Pass, budget: Budget) -> tuple[NDArray[Any], NDArray[Any]]:
         """The results of all slices, and the number of classes in each."""

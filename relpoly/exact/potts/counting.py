@@ -42,7 +42,7 @@ def cells(fixed: int, apart: bool) -> Floats:
 @cache
 def bag_costs(fixed: int, apart: bool) -> Floats:
     found = cells(fixed, apart)
-    return found + STEP_CELLS * found[0, 0]
+    return found + STEP_CELLS * float(found[0, 0])
 
 
 @cache

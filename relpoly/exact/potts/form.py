@@ -42,7 +42,8 @@ class Form(NamedTuple):
     leaves: Indices
     """For each leaf, its number for one class and its number for two."""
     pair_rows: Indices
-    """The distinct input rows of p. The q of each is a number."""
+    """The distinct input rows of p. Each gives two numbers, q and p + q. The second is 1,
+    except for the invariants of a graph."""
     weight_rows: Indices
     """The distinct input rows of weights. Each gives a number, 1 + ε * weight."""
 
@@ -72,7 +73,7 @@ def form_of(problem: Problem) -> Form:
     n, terminals, failing = problem.n, problem.terminals, problem.edge_rows != ONE
     pair_rows, which = np.unique(problem.edge_rows[failing], return_inverse=True)
     leaves = np.full((problem.m, 2), (UNIT, ZERO), dtype=np.int32)
-    leaves[failing, 1] = 2 + which
+    leaves[failing] = 2 + which[:, None] + (len(pair_rows), 0)
     ends, weight_rows = problem.ends, pair_rows[:0]
 
     def add(u: Any, v: Any, same: Any, apart: Any) -> None:
@@ -81,13 +82,12 @@ def form_of(problem: Problem) -> Form:
         ends, leaves = np.vstack((ends, columns[:, :2])), np.vstack((leaves, columns[:, 2:]))
 
     pinned: tuple[int, ...] = ()
-    if problem.outputs[0] is Output.COMPONENTS:  # here p + q need not be 1
+    if problem.outputs[0] is Output.COMPONENTS:
         kind = Sum.COLOURINGS
-        leaves[failing, 0] = 2 + len(pair_rows) + which
     elif problem.weight_rows is not None:
         kind, pinned = Sum.WEIGHT_LOST, (problem.root,)
         weight_rows, which = np.unique(problem.weight_rows, return_inverse=True)
-        add(problem.root, np.arange(n), UNIT, 2 + len(pair_rows) + which)
+        add(problem.root, np.arange(n), UNIT, 2 + 2 * len(pair_rows) + which)
     elif terminals is None or len(terminals) == n:
         kind = Sum.ALL_JOINED
     elif len(terminals) == 2:

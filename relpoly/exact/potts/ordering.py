@@ -77,7 +77,7 @@ class Ordering:
         return int(self._nodes[self._search.busiest(self._arena, self._best.order)])
 
     def improve(self, each: float, most: float) -> None:
-        """Search until the effort reaches ``each`` for every cell of the best order, or ``most``."""
+        """Search until the effort reaches ``each`` for every cell of the order, or ``most``."""
         budget = self._arena.budget
         while len(self._core):
             allowed = min(each * self._best.cost, most)

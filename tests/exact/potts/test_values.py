@@ -8,7 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relpoly as rp
+from relpoly.exact import chooser, invariants
+from relpoly.exact.potts.draft import Draft
 from relpoly.runtime import cpu
+from relpoly.runtime._arena import Arena
 from tests import enumeration, strategies
 
 POTTS = {"method": "potts"}
@@ -119,3 +122,21 @@ def test_what_it_does_not_serve_is_refused():
         rp.atr(TANGLED, 0.9, node_p=0.9, **POTTS)
     with pytest.raises(rp.LimitExceeded):
         rp.atr(nx.complete_graph(40), 0.9, **POTTS)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_invariants_equal_those_of_the_joins(seed, monkeypatch):
+    def by_potts(problem, lanes, budget, *more):
+        with Arena(budget, "planning") as arena:
+            return Draft(problem, lanes, arena).finish(0)
+
+    def values():
+        dominations = [rp.domination(G, terminals) for terminals in (None, [0, 4], [1, 2, 3])]
+        return rp.tutte_polynomial(G), rp.chromatic_polynomial(G), dominations
+
+    G = nx.MultiGraph(nx.gnm_random_graph(9, 15, seed=seed))
+    G.add_edges_from([(0, 1), (0, 1), (9, 10), (2, 2)][: 2 + seed])
+    expected = values()
+    monkeypatch.setattr(chooser, "choose_tables", by_potts)
+    monkeypatch.setattr(invariants, "choose_tables", by_potts)
+    assert values() == expected
