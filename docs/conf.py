@@ -19,10 +19,17 @@ extensions = ["myst_parser", "numpydoc", "sphinx.ext.autodoc", "sphinx.ext.autos
 default_role = "py:obj"
 myst_heading_anchors = 3
 autodoc_typehints = "none"  # each docstring gives the types in words
-autodoc_preserve_defaults = False
 autosummary_generate = False
 numpydoc_show_class_members = False
-python_maximum_signature_line_length = 400
+numpydoc_xref_param_type = True
+numpydoc_xref_ignore = "all"  # but for these names, which become links
+numpydoc_xref_aliases = {
+    name: f"~{module.__name__}.{name}"
+    for module in (relpoly, relpoly.ports)
+    for name in module.__all__
+    if name[0].isupper()
+}
+smartquotes = False  # quotes in the docstrings are Python's
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -46,6 +53,16 @@ def navigation(app, name, source):
         source[0] += "\n".join(
             ["\n```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```\n"]
         )
+
+
+def without_blank_ends(app, name, source):
+    """An example ends in a blank line for doctest's sake, which a reader does not need."""
+    source[0] = re.sub(r"(?ms)^(```pycon\n.*?)\n+```$", r"\1\n```", source[0])
+
+
+def with_plain_initials(app, what, name, found, options, lines):
+    """A reference that starts with an initial, as in "C. J. Colbourn", is not item C of a list."""
+    lines[:] = [re.sub(r"^(\s*[A-Z])\. ", r"\1\\. ", line) for line in lines]
 
 
 def heading(text, mark):
@@ -116,3 +133,5 @@ def write_api(app):
 def setup(app):
     app.connect("builder-inited", write_api)
     app.connect("source-read", navigation)
+    app.connect("source-read", without_blank_ends)
+    app.connect("autodoc-process-docstring", with_plain_initials)

@@ -128,11 +128,11 @@ def cut_set_counts(
     rng: Any = None,
     **limits: Unpack[Limits],
 ) -> tuple[gmpy2.mpfr, ...]:
-    """Estimate how many sets of 0, 1, 2 ... elements disconnect the network when they fail.
+    """Estimate how many sets of each size disconnect the network when they fail.
 
     The elements are nodes for ``NodeConnectedness()``, and links for ``AllTerminal()`` and
     ``KTerminal(...)``. The sets need not be minimal. Count j is C(m, j) times a sampled share,
-    so it is unbiased and within 0 .. C(m, j), but a share far below 1 / samples shows as 0.
+    so it is unbiased and at most C(m, j), but a share far below 1 / samples shows as 0.
 
     Parameters
     ----------

@@ -54,7 +54,7 @@ class Tutte(Interpolation):
 def parity(
     G: Graph, terminals: Iterable[Hashable] | None = None, **limits: Unpack[Limits]
 ) -> tuple[mpz, ...]:
-    """The parities P_0 .. P_m: the coefficients of the reliability in powers of p.
+    """The parities P_0 to P_m: the coefficients of the reliability in powers of p.
 
     Parameters
     ----------

@@ -4,17 +4,19 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 
 from ..model.network import Indices
-from ..runtime.polling import polled
+from ..runtime.polling import CHECK, polled
 
-_ROWS = 4096  # edges that are turned into Python integers at a time
+_STRIDE = 4096  # edges or entries between two checks of the time limit
 
 
 def edge_pairs(ends: Indices) -> Iterable[list[int]]:
     """The rows of ``ends``. A loop over them keeps to the time limit."""
-    if len(ends) <= _ROWS:
+    if len(ends) <= _STRIDE:
         rows: list[list[int]] = ends.tolist()
         return rows
-    return polled(row for at in range(0, len(ends), _ROWS) for row in ends[at:][:_ROWS].tolist())
+    return polled(
+        row for at in range(0, len(ends), _STRIDE) for row in ends[at:][:_STRIDE].tolist()
+    )
 
 
 def least_degree_first(stars: Sequence[Collection[int]], kept: int = 0) -> Iterator[int]:
@@ -29,11 +31,13 @@ def least_degree_first(stars: Sequence[Collection[int]], kept: int = 0) -> Itera
     while queue:
         degree, v = heappop(queue)
         star = stars[v]
-        if waiting[v] and degree == len(star):  # else the entry is out of date
+        if waiting[v] and degree == len(star):
             waiting[v] = False
             yield v
             for u in star:
                 heappush(queue, (len(stars[u]), u))
+        elif not len(queue) % _STRIDE:  # the entry is out of date, as a million in a row can be
+            CHECK.get()()
 
 
 def eliminated(

@@ -7,8 +7,9 @@ polynomial stays in the basis in which it was made, with its powers of p and q f
 each operation works in the basis that costs least.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum
+from itertools import chain
 from typing import Any, NamedTuple
 
 from gmpy2 import comb, divexact, mpq, mpz
@@ -100,16 +101,19 @@ def working_bytes(count: int, bits: float, copies: float = _FLINT_COPIES) -> flo
     return count * (copies * bits / 8 + _BYTES_PER_TERM)
 
 
-def _paced(terms: Iterable[Any]) -> Iterator[Any]:
+def _paced(terms: Sequence[Any]) -> Iterable[Any]:
     """The same terms. Each can have a million bits, so the time limit is checked often."""
-    check = CHECK.get()
-    for count, term in enumerate(terms):
-        if count % _TERMS_PER_CHECK == _TERMS_PER_CHECK - 1:
-            check()
-        yield term
+    if len(terms) <= _TERMS_PER_CHECK:
+        return terms
+
+    def stretch(start: int) -> Sequence[Any]:
+        CHECK.get()()
+        return terms[start : start + _TERMS_PER_CHECK]
+
+    return chain.from_iterable(map(stretch, range(0, len(terms), _TERMS_PER_CHECK)))
 
 
-def to_flint(terms: Iterable[Any]) -> Any:
+def to_flint(terms: Sequence[Any]) -> Any:
     from flint import fmpz_poly
 
     return fmpz_poly([int(term) for term in _paced(terms)])
@@ -250,7 +254,7 @@ def add(f: Expansion, g: Expansion) -> Expansion:
     f, g = convert(f, basis), convert(g, basis)
     common = min(f.p_power, g.p_power), min(f.q_power, g.q_power)
     left, right = (written_out(x, basis, max(f.degree, g.degree), *common) for x in (f, g))
-    return trimmed(basis, [a + b for a, b in _paced(zip(left, right, strict=True))], *common)
+    return trimmed(basis, [a + b for a, b in zip(_paced(left), right, strict=True)], *common)
 
 
 def scale(f: Expansion, factor: Any) -> Expansion:

@@ -182,7 +182,8 @@ class Polynomial:
         if self._evaluator is None:
             self._evaluator = Evaluator(self._expansion, self._denominator)
         values = self._evaluator(points)
-        if (small := np.abs(values) < TINY).any():
+        if values.min(initial=1) < TINY:
+            small = np.abs(values) < TINY
             if what and any(map(self._evaluator.is_nonzero, set(points[small].tolist()))):
                 warn_of_underflow(what)
             values[small] = 0

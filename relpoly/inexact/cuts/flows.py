@@ -5,6 +5,8 @@ apart from node 0, so it separates that node from all earlier ones. As these two
 adjacent, no two such minimum cuts cross: they are nested, and one flow shows them all.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...graphs.series_parallel import Links, edges_of, ends_of
@@ -16,17 +18,12 @@ from .lightest import Cuts, Lightest
 
 def add_nested_cuts(core: Links[Cuts], lightest: Lightest, budget: Budget) -> None:
     """Add the minimum cuts of ``core``, unless ``lightest`` holds smaller ones."""
-    order = [next(iter(core))]
-    rank = {order[0]: 0}
-    for v in order:  # breadth first, which keeps the augmenting paths short
-        budget.check()
-        for u in core[v]:
-            if u not in rank:
-                rank[u] = len(order)
-                order.append(u)
+    order = list(polled(_breadth_first(core)))  # which keeps the augmenting paths short
+    labels = np.array(order)
+    by_label = np.argsort(labels).astype(np.int32)
     edges = edges_of(core)
     # Arcs 2e and 2e + 1 are the two directions of edge e.
-    ends = ends_of([(rank[u], rank[v], piece) for u, v, piece in polled(edges)])
+    ends = by_label[np.searchsorted(labels[by_label], ends_of(edges))]  # places in the order
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
     arcs = np.argsort(tails.astype(np.int64) * len(order) + heads).astype(np.int32)
     budget.check()
@@ -41,3 +38,14 @@ def add_nested_cuts(core: Links[Cuts], lightest: Lightest, budget: Budget) -> No
             size, members, starts = batch
             products = np.multiply.reduceat(weights[members], starts)
             lightest.add(size, products.sum(keepdims=True).item())
+
+
+def _breadth_first(core: Links[Cuts]) -> Iterator[int]:
+    order = [next(iter(core))]
+    seen = set(order)
+    for v in order:
+        yield v
+        for u in core[v]:
+            if u not in seen:
+                seen.add(u)
+                order.append(u)
