@@ -11,6 +11,7 @@ from .laws import LATEST, Laws
 from .quadrature import TOLERANCE, integral
 
 _STEP = 4.0  # the ratio between the first times that are looked at
+_FIRST_PANEL = 500.0  # times the wait for the first failure: its first node is then about there
 _LATE = 1024.0  # mean lives, after which an exponential survival function has underflowed
 _FAR = 1e200  # typical lives: a tail that is too heavy for a mean has not underflowed by then
 _SPAN = 1e20  # the ratio of the times between which the power of a tail is measured
@@ -30,8 +31,9 @@ def mean_of(curve: Callable[[Floats], Floats], laws: Laws) -> float:
     kinks = laws.supports[(laws.supports > 0) & (laws.supports < LATEST)]
     times = np.unique(np.concatenate(([0], grid, kinks)))
     values = curve(times)
-    # One panel serves the times before the curve has lost a quarter.
-    kept = (np.append(values[1:], 0) <= 0.75 * values[0]) | np.isin(times, [0, *kinks])
+    # One panel serves the early times, up to where the curve has lost a quarter.
+    inside = (values > 0.75 * values[0]) & (times < _FIRST_PANEL * float(early))
+    kept = ~np.append(inside[1:], False) | np.isin(times, [0, *kinks])
     least, end = float(np.diff(times) @ values[1:]), float(times[-1])
     rest = _beyond(curve, end, least) if values[-1] > 0 else 0.0
     if rest == math.inf:
@@ -67,6 +69,8 @@ def _check_horizons(curve: Callable[[Floats], Floats], laws: Laws, end: float, a
     # Taking an edge for failed at its horizon lowers the curve by at most its chance to survive.
     drops = np.bincount(laws.law[doubtful], np.exp(-hazards[doubtful]), laws.count)
     suspects = np.flatnonzero(drops * np.minimum(laws.horizons[0], end) > TOLERANCE * area)
+    if not len(suspects):
+        return
     when = laws.horizons[0, suspects]
     lost = np.minimum(curve(when), drops[suspects]) * when
     for law in suspects[lost > TOLERANCE * area][:1].tolist():

@@ -23,6 +23,7 @@ _NODES = 23  # odd, so that a panel is cut at a node; three strips of eight lane
 _EARLY_NODE = 5  # where a panel that starts at 0 is cut: at about a seventh of its length
 _MARGIN = 0.01  # exceeds the share of a panel that lies between an end and the nearest node
 _LONGEST = 16.0  # in the logarithm: a longer panel could hide a peak between its nodes
+_SHORT = 2.0  # the same, for a panel on which every sum of exponentials is resolved
 _MOST_PANELS = 20_000  # beyond the first ones; a kink takes about 20 and a jump about 60
 
 
@@ -103,10 +104,13 @@ def _by_gauss(curve: Callable[[Floats], Floats], due: list[_Panel], smooth: bool
     ends = np.array([-1.0, 1.0])
     missed = series @ legvander(ends, _NODES - 1).T - np.hstack((first, last)) * placed(ends)[1]
     tail = np.abs(series[:, -3:]).max(axis=1)
-    if smooth:  # the rule is exact to twice the degree, and the terms go on falling until then
-        middle = np.abs(series[:, _NODES // 2 - 3 : _NODES // 2]).max(axis=1)
-        tail *= np.clip(tail / np.where(middle > tail, middle, np.inf), 1e-3, 1) ** (middle > tail)
     error = 2 * np.maximum(tail, _MARGIN * np.abs(missed).max(axis=1))
+    if smooth:
+        # The rule is exact to twice the degree, and the terms go on falling until then. Only a
+        # panel that reaches far down in the logarithm can hide a quick fall before its first node.
+        middle = np.abs(series[:, _NODES // 2 - 3 : _NODES // 2]).max(axis=1)
+        falling = (tail < middle) & ~linear[:, 0] & (logarithm[:, 0] < _SHORT)
+        error[falling] *= tail[falling] / middle[falling]
     error = np.where(logarithm[:, 0] > _LONGEST, gap[:, 0], np.minimum(error, gap[:, 0]))
     area = np.clip(2 * series[:, 0], least[:, 0], (least + gap)[:, 0])
     at = np.arange(len(due)), np.where(linear[:, 0], _EARLY_NODE, _NODES // 2)

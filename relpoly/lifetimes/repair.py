@@ -5,7 +5,8 @@ unit of time, and is critical with the probability that its Birnbaum importance 
 backward replay gives the frequency.
 """
 
-from dataclasses import dataclass
+import sys
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
 from typing import Any, NamedTuple, Unpack
@@ -14,22 +15,28 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
+from ..design.elements import element_rows
+from ..design.guaranteed import WITH_TOLERANCE
 from ..exact.derivatives import Differentiator, Slopes
 from ..exact.parts import independent_parts
 from ..exact.underflow import TINY, warn_of_underflow
+from ..inexact.guarantees.intervals import as_tolerance
 from ..model.errors import InputError
 from ..model.failures import Keywords, take_failures
 from ..model.inputs import as_network
 from ..model.measures import ALL_TERMINAL, Measure, check_measure
 from ..model.network import Graph, Network
-from ..model.numbers import Probabilities, collect, is_real
+from ..model.numbers import Probabilities, collect, is_real, to_rational
 from ..model.pickles import reduced
 from ..model.posing import pose
 from ..model.problem import Problem
 from ..model.reference import public
 from ..runtime.budget import Budget
+from ..runtime.polling import polled
 from .amounts import Amount, amounts, lengths
+from .guaranteed import long_run_bounds
 
+_FIELDS = ("value", "unavailability", "frequency", "mean_outage")
 _CANCELLED = 1e-5  # a sum of differences below this share of its terms has under 11 digits left
 _LEAST_GOOD = 1e-12  # below this share, the bad output is too near its total to tell of the good
 
@@ -51,6 +58,8 @@ class Availability:
     mean_outage : float or Fraction
         ``unavailability / frequency``. It is 0 if the network is never down, and infinite if it
         can be down though no outage ever starts.
+    intervals : dict or None
+        With ``tolerance``, the guaranteed ``(low, high)`` of each of those four, by its name.
 
     Examples
     --------
@@ -62,9 +71,10 @@ class Availability:
     unavailability: float | Fraction
     frequency: float | Fraction
     mean_outage: float | Fraction
+    intervals: dict[str, tuple[float, float]] | None = field(default=None, repr=False, hash=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduced(self, 1, self.value, self.unavailability, self.frequency, self.mean_outage)
+        return reduced(self, 1, *(getattr(self, name) for name in _FIELDS), self.intervals)
 
 
 @public
@@ -75,6 +85,7 @@ def availability(
     *,
     measure: Measure = ALL_TERMINAL,
     per: Amount = None,
+    tolerance: float | None = None,
     **keywords: Unpack[Keywords],
 ) -> Availability:
     """How much of the time a network is down, how often an outage starts, and how long it lasts.
@@ -92,6 +103,10 @@ def availability(
         The mean time that a repair takes, in the same unit. With 0, an edge still starts outages.
     per : str or mapping, optional
         An edge attribute, such as ``"length"``, by which each rate is multiplied.
+    tolerance : float, optional
+        Each of the four results is then a float that is guaranteed to lie within this distance of
+        the truth, in its own units. That reaches networks far past the exact answer, as long as
+        links are seldom down. It takes no ``executor`` and no ``checkpoint``.
 
     Returns
     -------
@@ -105,7 +120,7 @@ def availability(
         If a rate, a repair time or a length is missing, negative or not finite, or the measure
         is `NodeConnectedness`, which is not monotone.
     LimitExceeded
-        If the work is past a limit.
+        If the work is past a limit. With ``tolerance``, it gives the distance that was reached.
 
     Notes
     -----
@@ -123,14 +138,13 @@ def availability(
     with Budget(keywords) as budget, gmpy2.context():  # the caller may have set another precision
         check_measure(measure, "availability")
         network = as_network(G, failures["directed"])
-        edges = _edges(network, failure_rate, repair_time, per)
+        edges = _edges(network, failure_rate, repair_time, per, exact=tolerance is not None)
         # Only the kind of this p counts. A float among the other chances turns it into a float.
         one = edges.q.as_rational(1) if edges.q.exact else 1.0
         problem = pose("availability", network, measure, one, failures, flipped=True)
-        budget.way_forward = lambda: (
-            "For the unavailability alone use relpoly.enclose or relpoly.estimate, with "
-            "p = 1 / (1 + rate * repair time)."
-        )
+        if tolerance is not None:
+            return _guaranteed(problem, edges, as_tolerance(tolerance, "tolerance"), budget)
+        budget.way_forward = lambda: WITH_TOLERANCE
         return _result(_long_run(problem, edges, budget), problem, measure)
 
 
@@ -142,16 +156,28 @@ class _Edges(NamedTuple):
     failures: NDArray[Any]
     """How many there are in a unit of time, the time under repair included."""
 
+    def padded(self, count: int) -> list[NDArray[Any]]:
+        """The three arrays, with the auxiliary edges of a problem, which never fail."""
+        more = [np.full(count - len(self.p), x) for x in (0, 1, 0)]
+        more = [x.astype(object) * gmpy2.mpq(1) for x in more] if self.q.exact else more
+        return list(map(np.append, (self.q.values, self.p, self.failures), more))
 
-def _edges(network: Network, failure_rate: Amount, repair_time: Amount, per: Amount) -> _Edges:
+
+def _edges(
+    network: Network, failure_rate: Amount, repair_time: Amount, per: Amount, exact: bool
+) -> _Edges:
+    """With ``exact``, floats too are taken for the rationals that they are."""
     given = [
         *amounts(network, failure_rate, "failure_rate"),
         *amounts(network, repair_time, "repair_time"),
         *lengths(network, per),
     ]
-    try:  # single numbers decide the type of the results even where there is no edge
-        numbers = collect([*given, *filter(is_real, (failure_rate, repair_time))], True, ())
-        rate, repair, length = numbers.values[: len(given)].reshape(3, network.m)
+    given += filter(is_real, (failure_rate, repair_time))  # for their type, if there is no edge
+    try:
+        numbers = collect(
+            [*map(to_rational, polled(given)), Fraction()] if exact else given, True, ()
+        )
+        rate, repair, length = numbers.values[: 3 * network.m].reshape(3, network.m)
         with np.errstate(over="raise"):
             rate = rate * length
             odds = rate * repair
@@ -185,12 +211,7 @@ def _long_run(problem: Problem, edges: _Edges, budget: Budget) -> _LongRun:
     rational = problem.p.rational
     # Each edge's number stands in for its p, so that a part tells which edges it has.
     numbered = problem.replace(p=Probabilities(np.arange(problem.m), True))
-    columns = [
-        np.append(x, [certain] * (problem.m - len(x))).astype(problem.p.values.dtype)
-        for x, certain in zip(
-            (edges.q.values, edges.p, edges.failures), map(gmpy2.mpq, (0, 1, 0)), strict=True
-        )
-    ]
+    columns = [x.astype(problem.p.values.dtype) for x in edges.padded(problem.m)]
     found = []
     for part in independent_parts(numbered, budget):
         assert part.p is not None
@@ -201,7 +222,7 @@ def _long_run(problem: Problem, edges: _Edges, budget: Budget) -> _LongRun:
 
 
 def _of_part(part: Problem, edges: _Edges, budget: Budget) -> _LongRun:
-    fallible = np.append(np.flatnonzero(part.edge_rows), part.leaders).astype(np.intp)
+    fallible = np.flatnonzero(element_rows(part, "edges"))
     rows, failures = part.element_rows[fallible], edges.failures[fallible]
     # Where an edge is mostly down, 1 - q has lost digits, so its p is written in.
     down = fallible[edges.q.values[fallible] > 0.5]
@@ -234,15 +255,23 @@ def _result(whole: _LongRun, problem: Problem, measure: Measure) -> Availability
     assert problem.p is not None
     good, bad, starts = whole
     total = problem.total or 1
-    numbers = {
-        "value": bad if measure.value is measure.bad else good,
-        "unavailability": min(bad / total, 1),
-        "frequency": starts / total,
-        "mean_outage": bad / starts if starts else float("inf") if bad else 0,
-    }
+    value = bad if measure.value is measure.bad else good
+    mean = bad / starts if starts else float("inf") if bad else 0
+    numbers = dict(zip(_FIELDS, (value, min(bad / total, 1), starts / total, mean), strict=True))
     if problem.exact:
         return Availability(*map(problem.p.as_rational, numbers.values()))
     for name in [name for name, x in numbers.items() if 0 < x < TINY]:
         warn_of_underflow(f"the {name}")
         numbers[name] = 0
-    return Availability(*map(float, numbers.values()))
+    return Availability(**{name: float(x) for name, x in numbers.items()}, intervals=None)
+
+
+def _guaranteed(problem: Problem, edges: _Edges, tolerance: float, budget: Budget) -> Availability:
+    q, _, failures = edges.padded(problem.m)
+    if max(problem.total, sum(polled(failures))) > sys.float_info.max:
+        raise InputError("the weights or the rates are too large for floats; use other units")
+    problem = problem.replace(p=Probabilities(q, True, (), Fraction))
+    found = long_run_bounds(problem, failures.tolist(), tolerance, budget)
+    low, high, (value, down, starts, mean) = (x.tolist() for x in found)
+    intervals = dict(zip(_FIELDS, zip(low, high, strict=True), strict=True))
+    return Availability(value, down, starts, mean, intervals)

@@ -1,7 +1,6 @@
 """`availability` against enumeration, and against the Markov chain of the edges' states."""
 
 import math
-from dataclasses import astuple
 from fractions import Fraction
 from itertools import product
 
@@ -26,6 +25,10 @@ from tests.strategies import failing_networks, multigraphs, node_weights, termin
 BRIDGE = [(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)]
 TRIANGLE = [(0, 1), (1, 2), (0, 2)]
 amounts = st.integers(0, 6).map(lambda k: Fraction(k, 2))
+
+
+def figures(found):
+    return found.value, found.unavailability, found.frequency, found.mean_outage
 
 
 def by_edge(G):
@@ -77,7 +80,7 @@ def test_markov_chain(data):
     ):
         found = rp.availability(G, rate, repair, measure=measure)
         expected = (index, *markov_chain(G, rate, repair, loss))
-        assert astuple(found)[:3] == pytest.approx(expected, abs=1e-11)
+        assert figures(found)[:3] == pytest.approx(expected, abs=1e-11)
 
 
 @given(st.data())
@@ -99,10 +102,10 @@ def test_every_way_to_fail(data):
     expected = (value, 1 - Fraction(value, total), Fraction(starts, total))
     if G.edges:
         found = rp.availability(G, rate, repair, measure=measure, **failures)
-        assert astuple(found)[:3] == expected and type(found.frequency) is Fraction
+        assert figures(found)[:3] == expected and type(found.frequency) is Fraction
         assert not starts or found.mean_outage == expected[1] / expected[2]
     found = rp.availability(G, as_floats(rate), as_floats(repair), measure=measure, **failures)
-    assert astuple(found)[:3] == pytest.approx(expected, abs=1e-13)
+    assert figures(found)[:3] == pytest.approx(expected, abs=1e-13)
 
 
 @pytest.mark.parametrize("rate", [1e-9, 1e-40, 1e9, 1e20])
@@ -116,7 +119,7 @@ def test_digits_are_kept(rate, node_p, measure):
         rate = 1e-14  # extended numbers hold 29 digits
     exact = rp.availability(G, Fraction(rate), 1, measure=measure, node_p=node_p)
     found = rp.availability(G, rate, 1, measure=measure, node_p=node_p)
-    assert astuple(found) == pytest.approx(tuple(map(float, astuple(exact))), rel=1e-11, abs=0)
+    assert figures(found) == pytest.approx(tuple(map(float, figures(exact))), rel=1e-11, abs=0)
 
 
 def test_many_blocks():
@@ -127,19 +130,19 @@ def test_many_blocks():
 
 
 def test_zeros():
-    assert astuple(rp.availability([(0, 1), (1, 2)], 3, 0)) == (1, 0, 6, 0)
-    assert astuple(rp.availability(TRIANGLE, 3, 0)) == (1, 0, 0, 0)
-    assert astuple(rp.availability(TRIANGLE, 0, 3)) == (1, 0, 0, 0)
-    assert astuple(rp.availability([(0, 1), (2, 3)], 1, 1)) == (0, 1, 0, math.inf)
-    assert astuple(rp.availability([(0, 1)], 0, 1, node_p=0.5)) == (0.25, 0.75, 0, math.inf)
+    assert figures(rp.availability([(0, 1), (1, 2)], 3, 0)) == (1, 0, 6, 0)
+    assert figures(rp.availability(TRIANGLE, 3, 0)) == (1, 0, 0, 0)
+    assert figures(rp.availability(TRIANGLE, 0, 3)) == (1, 0, 0, 0)
+    assert figures(rp.availability([(0, 1), (2, 3)], 1, 1)) == (0, 1, 0, math.inf)
+    assert figures(rp.availability([(0, 1)], 0, 1, node_p=0.5)) == (0.25, 0.75, 0, math.inf)
     alone = rp.availability(nx.empty_graph(1), 1, Fraction(1))
-    assert astuple(alone) == (1, 0, 0, 0) and type(alone.value) is Fraction
+    assert figures(alone) == (1, 0, 0, 0) and type(alone.value) is Fraction
 
 
 def test_mean_outage_outlasts_underflow():
     with pytest.warns(rp.RelpolyWarning, match="too small for a float"):
         found = rp.availability([(0, 1)] * 50, 1e-9, 2.0)
-    assert astuple(found) == (1, 0, 0, pytest.approx(2 / 50))
+    assert figures(found) == (1, 0, 0, pytest.approx(2 / 50))
 
 
 def test_forms_of_input():
@@ -181,5 +184,39 @@ def test_bad_input(arguments, message):
 
 
 def test_refusal():
-    with pytest.raises(rp.LimitExceeded, match=r"relpoly\.estimate"):
+    with pytest.raises(rp.LimitExceeded, match="pass tolerance="):
         rp.availability(nx.grid_2d_graph(30, 30), 1, 1, time_limit=0.5)
+
+
+def check_guarantee(found, exact, tolerance):
+    for name, (low, high) in found.intervals.items():
+        value, truth = getattr(found, name), getattr(exact, name)
+        assert type(value) is float and low <= truth <= high and low <= value <= high
+        assert value == truth or abs(Fraction(value) - truth) <= tolerance
+
+
+@given(st.data())
+def test_tolerance_on_small_graphs(data):
+    G, failures = data.draw(failing_networks(4, 5))
+    rate, repair = data.draw(by_edge(G)), data.draw(by_edge(G)) or Fraction(1)
+    measure = data.draw(st.sampled_from([rp.Supply, rp.ConnectedNodes]))([0])
+    exact = rp.availability(G, rate, repair, measure=measure, **failures)
+    if exact.frequency or not exact.unavailability or not exact.value:
+        found = rp.availability(G, rate, repair, measure=measure, tolerance=1e-3, **failures)
+        check_guarantee(found, exact, 1e-3)
+
+
+@pytest.mark.parametrize("measure", [rp.AllTerminal(), rp.DisconnectedPairs()])
+def test_tolerance_where_states_are_dropped(measure):
+    G, repair = nx.grid_2d_graph(7, 7), Fraction(1, 512)
+    exact = rp.availability(G, 2, repair, measure=measure)
+    assert exact.intervals is None
+    check_guarantee(rp.availability(G, 2, repair, measure=measure, tolerance=1e-4), exact, 1e-4)
+
+
+def test_tolerance_past_exact_reach():
+    # Nearly every outage is of a corner: both its edges are down, until either is repaired.
+    found = rp.availability(nx.grid_2d_graph(25, 25), 0.1, 1e-4, tolerance=1e-7)
+    assert figures(found)[1:] == pytest.approx((4e-10, 8e-6, 5e-5), rel=0.01)
+    with pytest.raises(rp.InputError, match="tolerance"):
+        rp.availability(TRIANGLE, 1, 1, tolerance=-1)

@@ -17,6 +17,7 @@ from tests.strategies import failing_networks, multigraphs, node_weights, termin
 
 BRIDGE = [(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)]
 ONE, SERIES, TWIN = [(0, 1)], [(0, 1), (1, 2)], [(0, 1), (0, 1)]
+LAWS = [0, 2.0, stats.weibull_min(2), stats.weibull_min(0.5), stats.uniform(0, 2)]
 
 
 def close(expected):
@@ -55,9 +56,7 @@ def test_mean_of_rates_far_apart(data):
 @given(st.data())
 def test_curve_with_every_way_to_fail(data):
     G, failures = data.draw(failing_networks(4, 5))
-    law = st.sampled_from(
-        [0, 2.0, stats.weibull_min(2), stats.weibull_min(0.5), stats.uniform(0, 2)]
-    )
+    law = st.sampled_from(LAWS)
     laws = data.draw(st.fixed_dictionaries(dict.fromkeys(edge_list(G), law)))
     sources, targets = data.draw(terminal_sets(G)), data.draw(terminal_sets(G))
     p = {e: x.sf(0.7) if hasattr(x, "sf") else math.exp(-0.7 * x) for e, x in laws.items()}
@@ -68,6 +67,13 @@ def test_curve_with_every_way_to_fail(data):
     ):
         expected = sum(x * score(nodes) for nodes, x in reach.items())
         assert rp.lifetime(G, laws, measure=measure, **failures).sf(0.7) == close(expected)
+
+
+@pytest.mark.parametrize("rate", [3e3, 1e4, 3e4])
+def test_a_spare_that_fails_at_once(rate):
+    """It leaves the curve's start as it is, and adds a small hump just after."""
+    mean = rp.lifetime(TWIN, {(0, 1, 0): 1.0, (0, 1, 1): rate}).mean()
+    assert mean == pytest.approx(1 + 1 / rate - 1 / (1 + rate), rel=1e-10)
 
 
 def test_published_means():

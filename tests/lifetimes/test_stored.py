@@ -27,6 +27,7 @@ def results():
     demand = rp.ConnectedNodes([0, 1], {0: 0, 1: 0, 2: 1, 3: 2})
     return {
         "availability": rp.availability(DIAMOND, RATES, Fraction(1, 10)),
+        "guaranteed": rp.availability(DIAMOND, RATES, Fraction(1, 10), tolerance=1e-6),
         "signature": rp.survival_signature(DIAMOND, TYPES),
         "cuts": list(rp.likeliest_cuts(DIAMOND, {e: Fraction(1, k) for e, k in RATES.items()})),
         "lifetimes": [
@@ -48,6 +49,8 @@ def test_pickles():
     stored, fresh = pickle.loads((STORED / "results_v1.pickle").read_bytes()), results()
     for name in ("availability", "signature"):
         assert stored[name] == fresh[name]
+    low, high = stored["guaranteed"].intervals["frequency"]
+    assert low <= fresh["availability"].frequency <= high < low + 2e-6
     assert set(stored["cuts"]) == set(fresh["cuts"])
     assert np.array_equal(stored["signature"].probabilities, fresh["signature"].probabilities)
     for old, new in zip(stored["lifetimes"], fresh["lifetimes"], strict=True):
