@@ -27,6 +27,11 @@ import numpy as np
 cdef int64_t UNBOUNDED = <int64_t>1 << 60  # the capacity of what works for certain
 cdef double STEPS_A_WEIGHT = 1024          # capacities are whole numbers of such steps
 cdef double HEAVIEST = 1e6                 # keeps a sum of capacities far below UNBOUNDED
+# These two were chosen among a few values, by the bounds on grids, cliques and chains with unequal
+# q. A search takes arcs with this share of the most room that is left.
+cdef double NEARLY = 0.75
+# A path is not worth its parts if it carries less weight than this, and under half of another's.
+cdef double NEGLIGIBLE = 2
 cdef double LEAST_FLOAT = 5e-324
 cdef double LEAST_NORMAL_FLOAT = 2.2250738585072014e-308
 
@@ -68,6 +73,7 @@ cdef class Splitter:
     cdef uint8_t* listed     # an arc; whether it or its twin is in `used`
     cdef int64_t* used
     cdef int64_t used_count
+    cdef int64_t passed_over  # the most room that the last search found too little
     cdef int64_t* entry      # a node; the arc by which a search reached it
     cdef uint8_t* seen       # a node; false between searches
     cdef int32_t* queue      # n
@@ -100,17 +106,21 @@ cdef class Splitter:
         for element in range(elements):
             self.leave_undecided(element)
 
-    def split(self, int64_t steps, double slack):
+    def split(self, int64_t steps, double slack, double patience):
         """Make one stratum a terminal, and then split them for about ``steps`` steps of work.
 
         It stops sooner if the strata that can be split add less than ``slack`` times the others.
-        Returns the strata, and the elements and the chances of their parts.
+        Returns the strata, and the elements and the chances of their parts. Returns ``None``
+        if the first strata alone take more steps than ``patience``.
         """
         cdef int32_t source, top
         with nogil:
             self.weigh_what_is_behind()
             for source in range(1, self.net.terminals):
                 self.add_stratum(source, -1, -1, 1)
+                if self.work > patience:
+                    with gil:
+                        return None
             self.work = 0
             while self.heap_size and self.work < steps:
                 top = self.heap[0]
@@ -186,21 +196,15 @@ cdef class Splitter:
     ) except -1 nogil:
         # The capacities hold its decisions. Nothing is added if the source is surely reached.
         cdef Stratum made = Stratum(source, parent, decision, -1, self.parts, chance, 1, 0)
-        cdef int64_t pushed = 1
         cdef double broken
         self.clear_flow()
-        while 0 < pushed < UNBOUNDED // 2:
-            pushed = self.fill_shortest_paths(source, False)
-        if pushed:
+        if self.fill_paths(source, False) >= UNBOUNDED // 2:
             return 0
-        while self.fill_shortest_paths(source, True):
-            pass
+        self.fill_paths(source, True)
         broken = self.share_elements(made.start)
         made.pivot = self.likeliest_element(made.start)
         if self.net.loss != ANY_TERMINAL:
-            made.most = self.share_of(
-                self.behind[source] if made.pivot >= 0 else self.mass_in_reach(source)
-            )
+            made.most = self.largest_share(source, made.pivot < 0)
         made.bound = max(chance * broken * made.most, LEAST_FLOAT)  # 0 would mean impossible
         self.strata = <Stratum*>self.arena.grow(
             self.strata, (self.count + 1) * sizeof(Stratum), self.count * sizeof(Stratum)
@@ -213,12 +217,15 @@ cdef class Splitter:
             self.push(self.count - 1)
         return self.spend(STEPS_A_PART * (4 + self.parts - made.start))
 
-    cdef double share_of(self, double mass) noexcept nogil:
-        # The largest share that is lost with a component of at most this mass.
-        if self.net.loss == PAIRS:
+    cdef double largest_share(self, int32_t source, bint cut_off) except -1 nogil:
+        # That the source can be charged with. If it is surely `cut_off`, all that it may reach is
+        # parted from the earlier terminals. If not, the worst for pairs is to part equal halves.
+        cdef double mass = self.mass_in_reach(source) if cut_off else self.behind[source]
+        if self.net.loss != PAIRS:
+            return mass / self.net.whole
+        if not cut_off:
             mass = min(mass, self.total_mass / 2)
-            return min(mass * (self.total_mass - mass) / self.net.whole, 1)
-        return mass / self.net.whole
+        return min(mass * (self.total_mass - mass) / self.net.whole, 1)
 
     cdef double mass_in_reach(self, int32_t source) except -1 nogil:
         # Of the later nodes that the source reaches by edges that have not failed.
@@ -269,11 +276,26 @@ cdef class Splitter:
             return self.edge_capacity(self.net.edge[arc]) - self.flow[arc]
         return -self.flow[arc]
 
-    cdef int64_t fill_shortest_paths(self, int32_t source, bint listing) except -1 nogil:
-        # One search for the nearest earlier terminals. It adds to the flow, or if `listing`, it
-        # takes paths out of the flow and stores them. Returns the most that one path carried.
+    cdef int64_t fill_paths(self, int32_t source, bint listing) except -1 nogil:
+        # Add to the flow, or if `listing`, take the paths out of it and store them. Every path
+        # loosens the bound, so those that carry much come first. Returns the most that one did.
+        cdef int64_t carried, most = 0, least = UNBOUNDED // 2
+        while most < UNBOUNDED // 2:
+            carried = self.fill_shortest_paths(source, listing, least)
+            most = max(most, carried)
+            if not carried:
+                if self.passed_over <= min(most / 2.0, NEGLIGIBLE * STEPS_A_WEIGHT):
+                    break
+                least = <int64_t>ceil(self.passed_over * NEARLY)
+        return most
+
+    cdef int64_t fill_shortest_paths(
+        self, int32_t source, bint listing, int64_t least
+    ) except -1 nogil:
+        # One search for the nearest earlier terminals, along arcs with at least that much room.
         cdef int32_t node, other, done = 0, length = 1, level_end = 1
-        cdef int64_t arc, carried, most = 0, steps = 0
+        cdef int64_t arc, room, carried, most = 0, steps = 0
+        self.passed_over = 0
         self.queue[0] = source
         self.seen[source] = True
         while done < level_end and most < UNBOUNDED // 2:
@@ -281,10 +303,13 @@ cdef class Splitter:
             for arc in range(self.net.first[node], self.net.first[node + 1]):
                 other = self.net.head[arc]
                 steps += 1
-                if self.seen[other] or self.room(arc, listing) <= 0:
+                if self.seen[other]:
                     continue
-                if other < source:
-                    carried = self.fill_path(source, arc, listing)
+                room = self.room(arc, listing)
+                if room < least:
+                    self.passed_over = max(self.passed_over, room)
+                elif other < source:
+                    carried = self.fill_path(source, arc, listing, least)
                     most = max(most, carried)
                     # Spare the other arcs of a hub, once the way to it is full.
                     if not carried or carried >= UNBOUNDED // 2:
@@ -305,15 +330,17 @@ cdef class Splitter:
         cdef int32_t tail = self.net.head[self.net.twin[arc]]
         return -1 if tail == source else self.entry[tail]
 
-    cdef int64_t fill_path(self, int32_t source, int64_t last, bint listing) except -1 nogil:
+    cdef int64_t fill_path(
+        self, int32_t source, int64_t last, bint listing, int64_t least
+    ) except -1 nogil:
         # The path of the search that ends in `last`. An earlier path may have filled it.
         cdef int64_t arc = last, carried = UNBOUNDED, change, steps = 0
-        while arc >= 0 and carried > 0:
+        while arc >= 0 and carried >= least:
             carried = min(carried, self.room(arc, listing))
             arc = self.arc_before(source, arc)
             steps += 1
         self.spend(steps)
-        if carried <= 0:
+        if carried < least:
             return 0
         change = -carried if listing else carried
         self.paths += 1

@@ -20,7 +20,7 @@ from .cuts import sample_cuts
 from .sampling import SECONDS_AN_ELEMENT, Integers
 from .shares import Shares
 from .strata import Strata, sample_strata, strata_of
-from .wiring import Masses, Wiring, chances_of, waypoints_of, wiring_of
+from .wiring import Masses, Wiring, chances_of, route_of, wiring_of
 
 _RARE = 0.01  # a loss below this share is estimated again
 _PRECISE = 0.02  # unless its 95% interval is within this share of it already
@@ -52,14 +52,10 @@ class RareFailures:
         return wiring_of(self.problem, self.masses, self.budget)
 
     @cached_property
-    def _with_waypoints(self) -> Wiring | None:
-        """Terminals far apart have long paths and loose bounds. Waypoints make the paths short."""
-        if self.problem.weighted or self.problem.terminals is None:
-            return None
-        waypoints = waypoints_of(self.problem, self.masses.mass > 0)
-        if not waypoints.any():
-            return None
-        return wiring_of(self.problem, self.masses, self.budget, waypoints)
+    def _along_a_route(self) -> Wiring:
+        """Terminals far from earlier ones have loose bounds. On a route each has one beside it."""
+        route = route_of(self.problem, self.masses.mass)
+        return wiring_of(self.problem, self.masses, self.budget, route)
 
     def refine(self, orders: Shares, samples: int) -> Losses:
         """Improve on the estimate from ``samples`` random orders."""
@@ -115,9 +111,11 @@ class RareFailures:
         p, q = chances_of(self.problem, self.wiring.rows, point)
         steps = samples * self.elements
         strata = strata_of(self.wiring, p, q, steps, self.budget)
-        if strata.loose and strata.ceiling >= TINY and self._with_waypoints is not None:
-            other = strata_of(self._with_waypoints, p, q, steps, self.budget)
-            return other if other.ceiling < strata.ceiling else strata
+        assert strata is not None
+        if strata.loose and strata.ceiling >= TINY:
+            other = strata_of(self._along_a_route, p, q, steps, self.budget, optional=True)
+            if other is not None and other.ceiling < strata.ceiling:
+                return other
         return strata
 
 
@@ -132,8 +130,8 @@ def _is_precise(shares: Shares) -> Mask:
 
 
 def _cuts_are_better(cuts: Shares, bounded: Shares) -> bool:
-    """Whether they are the more precise, and the bounded samples do not contradict them."""
+    """Whether they are far more precise, and the bounded samples do not contradict them."""
     low, high = bounded.interval(0.99)
-    if not low[0] <= cuts.mean[0] <= min(high[0], 0.5) or not cuts.mean[0]:
+    if _is_precise(bounded) or not low[0] <= cuts.mean[0] <= min(high[0], 0.5):
         return False
-    return not _is_precise(bounded) and cuts.interval(0.99)[0][0] > low[0]
+    return bool(cuts.mean[0] > 0 and (not low[0] or 2 * cuts.error[0] < bounded.error[0]))

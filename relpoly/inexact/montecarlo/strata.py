@@ -24,6 +24,7 @@ from .wiring import Wiring
 # milliseconds. The upper one is a few seconds, and keeps the strata below about 300 MB.
 _LEAST_STEPS, _MOST_STEPS = 1 << 18, 1 << 27
 _SLACK = 1e-3  # splitting stops when all but this share of the bound is known to be real
+_PATIENCE = 2  # times the steps of splitting
 _PILOT_SAMPLES = 8  # the work that is spent to learn what a trial costs
 _BYTES_AN_ELEMENT = 24
 _WHAT = "sampling rare failures"
@@ -57,14 +58,20 @@ class Strata(NamedTuple):
         return sum(x.nbytes for x in self[1:])
 
 
-def strata_of(wiring: Wiring, p: Floats, q: Floats, steps: int, budget: Budget) -> Strata:
-    """For the elements' ``p`` and ``q``, with about ``steps`` steps of splitting."""
+def strata_of(
+    wiring: Wiring, p: Floats, q: Floats, steps: int, budget: Budget, optional: bool = False
+) -> Strata | None:
+    """For the elements' ``p`` and ``q``, with about ``steps`` steps of splitting.
+
+    If they are ``optional``, it gives up where the first strata cost far more than that.
+    """
     with np.errstate(divide="ignore"):
         weight = np.where(p < q, -np.log1p(-p), -np.log(q))
+    steps = min(max(steps, _LEAST_STEPS), _MOST_STEPS)
     with Arena(budget, "bounding rare failures") as arena:
-        steps = min(max(steps, _LEAST_STEPS), _MOST_STEPS)
-        table, elements, chances = Splitter(arena, wiring, weight).split(steps, _SLACK)
-    return Strata(wiring, q, table, elements, chances, np.cumsum(table["bound"]))
+        splitter = Splitter(arena, wiring, weight)
+        found = splitter.split(steps, _SLACK, _PATIENCE * steps if optional else np.inf)
+    return found and Strata(wiring, q, *found, np.cumsum(found[0]["bound"]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.errors import InputError
-from ...model.network import Indices, Mask
+from ...model.network import Indices
 from ...model.problem import ONE, Problem
 from ...runtime.budget import Budget
 from ...runtime.polling import polled
@@ -105,16 +105,21 @@ def with_sure_root(problem: Problem) -> Problem:
 
 
 def wiring_of(
-    problem: Problem, masses: Masses, budget: Budget, waypoints: Mask | None = None
+    problem: Problem, masses: Masses, budget: Budget, route: Indices | None = None
 ) -> Wiring:
-    """The problem must come from ``with_sure_root``. ``waypoints`` are terminals without mass."""
+    """The problem must come from ``with_sure_root``.
+
+    The nodes of a ``route`` become terminals, in that order. Those without mass are waypoints.
+    """
     budget.claim(_BYTES_AN_ELEMENT * (problem.n + problem.m), "sampling")
     mass, whole, loss = masses.mass, masses.whole, Loss(problem.tokens)
     if not whole:  # there is nothing to lose, as with one terminal
         mass, whole, loss = np.zeros(problem.n), 1.0, Loss.ANY_TERMINAL
-    terminal = mass > 0 if waypoints is None else (mass > 0) | waypoints
+    terminal = mass > 0
     # Heavy nodes come early. No terminal is then charged with far more than its own mass.
     rank = np.where(mass > 0, (1 - np.frexp(mass)[1]) // _BITS_A_MASS_CLASS, 0)
+    if route is not None:
+        terminal[route], rank[route] = True, np.arange(-len(route), 0)
     order = hubs_first(problem.ends, terminal, rank)
     root = problem.root if problem.root >= 0 else int(order[np.argmax(mass[order] > 0)])
     order = np.append(root, order[order != root])
@@ -160,19 +165,22 @@ def chances_of(problem: Problem, rows: Indices, point: int) -> tuple[Floats, Flo
     return inputs[rows], inputs[rows + 1]
 
 
-def waypoints_of(problem: Problem, terminal: Mask) -> Mask:
-    """The nodes on shortest paths to the terminals that have no fewer edges than some terminal."""
+def route_of(problem: Problem, mass: Floats) -> Indices:
+    """The nodes on shortest paths from the root to the nodes with mass, the nearest first.
+
+    A node with fewer edges than every terminal is left out, as it is cut off too often.
+    """
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import breadth_first_order
 
-    ends, one_way = problem.ends, problem.one_way
+    ends, one_way, terminal = problem.ends, problem.one_way, mass > 0
     arcs = np.vstack((ends, (ends if one_way is None else ends[~one_way])[:, ::-1]))
     matrix = coo_array((np.ones(len(arcs), dtype=bool), tuple(arcs.T)), shape=(problem.n,) * 2)
-    root = problem.root if problem.root >= 0 else int(terminal.argmax())
+    root = problem.root if problem.root >= 0 else int(mass.argmax())
     order, before = breadth_first_order(matrix.tocsr(), root)
     on_path, before = terminal.tolist(), before.tolist()
     for node in polled(order[:0:-1].tolist()):
         on_path[before[node]] |= on_path[node]
     degree = np.bincount(arcs[:, 1], minlength=problem.n)
     least = degree[terminal & (degree > 0)].min(initial=len(arcs))
-    return np.asarray(np.array(on_path) & ~terminal & (degree >= least))
+    return np.asarray(order[(np.array(on_path) & (terminal | (degree >= least)))[order]], np.int32)

@@ -102,10 +102,10 @@ def test_strata_bound_the_loss_and_their_trials_are_unbiased(network, data):
     measure, p = data.draw(measures(G, failures)), data.draw(edge_probabilities(G))
     problem = with_sure_root(pose("estimate", G, measure, p, failures))
     exact = exact_loss(G, measure, p, failures)
-    waypoints = None if problem.weighted else np.arange(problem.n) < data.draw(st.integers(0, 5))
+    route = np.arange(problem.n)[: data.draw(st.integers(0, 5))]
     with Budget({}) as budget, pytest.MonkeyPatch.context() as patch:
         patch.setattr(strata, "_LEAST_STEPS", 0)
-        wiring = wiring_of(problem, masses_of(problem), budget, waypoints)
+        wiring = wiring_of(problem, masses_of(problem), budget, route)
         steps = data.draw(st.sampled_from([0, 200, 10**5]))
         found = strata.strata_of(wiring, *chances_of(problem, wiring.rows, 0), steps, budget)
         assert found.ceiling >= exact * (1 - 1e-12)
