@@ -10,11 +10,10 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 from gmpy2 import mpq
 
-from ..exact.underflow import TINY, warn_of_underflow
 from ..graphs.blocks import blocks_of, members
 from ..graphs.cut_search import Arcs, CutSearch
 from ..graphs.reach import components, reached
-from ..model.errors import InputError
+from ..model.errors import TINY, InputError, warn_of_underflow
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ALL_TERMINAL, Measure
 from ..model.network import FAILS_WITH, Edge, Graph, Indices, Mask

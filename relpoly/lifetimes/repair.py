@@ -19,9 +19,8 @@ from ..design.elements import element_rows
 from ..design.guaranteed import WITH_TOLERANCE
 from ..exact.derivatives import Differentiator, Slopes
 from ..exact.parts import independent_parts
-from ..exact.underflow import TINY, warn_of_underflow
 from ..inexact.guarantees.intervals import as_tolerance
-from ..model.errors import InputError
+from ..model.errors import TINY, InputError, warn_of_underflow
 from ..model.failures import Keywords, take_failures
 from ..model.inputs import as_network
 from ..model.measures import ALL_TERMINAL, Measure, check_measure

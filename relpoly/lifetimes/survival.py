@@ -11,8 +11,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from ..exact.underflow import TINY
-from ..model.errors import InputError
+from ..model.errors import TINY, InputError
 from ..model.failures import Keywords, take_failures
 from ..model.inputs import as_network
 from ..model.measures import ALL_TERMINAL, Measure, Output, check_measure
@@ -51,9 +50,9 @@ class Lifetime:
     (1.5, [1.0, 0.6004])
     """
 
-    def __init__(self, stored: dict[str, Any], limits: Limits) -> None:
-        self._stored, self._limits = stored, limits
-        self._problem, self._laws = _restored(stored)
+    def __init__(self, _stored: dict[str, Any], _limits: Limits) -> None:
+        self._stored, self._limits = _stored, _limits
+        self._problem, self._laws = _restored(_stored)
         self._curves: dict[int, Curve] = {}
         self._mean: float | None = None
         self._lock = threading.Lock()  # a circuit's record belongs to one call at a time
@@ -69,7 +68,7 @@ class Lifetime:
     def sf(self, t: float) -> float: ...
     @overload
     def sf(self, t: Times) -> NDArray[np.float64]: ...
-    def sf(self, t: Any) -> Any:
+    def sf(self, t: float | Times) -> float | Floats:
         """The probability that the network still works at a time.
 
         For a weighted measure it is the expected share of the weight that is still connected.

@@ -67,7 +67,7 @@ def test_a_pickle_keeps_distributions():
 def test_checkpoints(tmp_path, monkeypatch):
     signature, curve, frequency = jobs()
     shutil.copytree(STORED / "checkpoint_v1", tmp_path, dirs_exist_ok=True)
-    monkeypatch.delattr(scheduling._Job, "__call__")
+    monkeypatch.setattr(scheduling._Job, "__call__", lambda *_: pytest.fail("a lane was run"))
     assert jobs(checkpoint=tmp_path) == [signature, pytest.approx(curve), pytest.approx(frequency)]
 
 
