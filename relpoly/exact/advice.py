@@ -1,20 +1,23 @@
 """What a refusal recommends. It names only the functions that serve the call that was refused."""
 
-from ..model.measures import AllTerminal
+from ..model.measures import AllTerminal, AnyTarget
+from ..model.posing import origin_of
 from ..model.problem import Problem
 
 
-def way_forward(problem: Problem) -> str:
-    """For an index that is out of exact reach."""
-    measure = problem.kind if problem.origin is None else type(problem.origin.measure)
+def way_forward(problem: Problem, too_wide: bool = False) -> str:
+    """For an index that is out of exact reach, and perhaps ``too_wide`` for the joins at all."""
+    measure = origin_of(problem).measure
+    if isinstance(measure, AnyTarget) and len(set(measure.targets or ())) > 1:
+        return "Merge the targets into one node, and a measure can then name the question."
     if problem.p is None:
-        ways = ["For one value, which costs far less, give p"]
-        if measure is AllTerminal and problem.plain:
+        ways = [] if too_wide else ["for one value, which costs far less, give p"]
+        if isinstance(measure, AllTerminal) and problem.plain:
             ways.append("for bounds on the coefficients use relpoly.bounds")
-        return ", ".join([*ways, "and for a Monte Carlo curve use relpoly.estimate."])
-    if "enclose" in measure.operations:
-        return (
-            "For a guaranteed interval use relpoly.enclose, for a Monte Carlo answer "
-            "relpoly.estimate."
-        )
-    return "For a Monte Carlo answer use relpoly.estimate."
+        ways.append("for a Monte Carlo curve use relpoly.estimate")
+    else:
+        ways = ["for a Monte Carlo answer use relpoly.estimate"]
+        if "enclose" in measure.operations and not too_wide:
+            ways.insert(0, "for a guaranteed interval use relpoly.enclose")
+    text = "; ".join(ways)
+    return f"{text[0].upper()}{text[1:]}."

@@ -15,7 +15,7 @@ from ..model.reference import public
 from ..runtime.budget import Budget, Limits
 from .lanes.modular import InZ
 from .laws import laws_of
-from .solver import polynomials_by_joins
+from .solver import coefficients_of
 
 _TYPICAL = 100  # coefficients at most, of a series in a table: the others have underflowed
 
@@ -65,5 +65,5 @@ def _exact_law(problem: Problem, point: int, budget: Budget) -> list[Any]:
     """Exact coefficients lose nothing by interpolation, which is cheaper than series."""
     constants, denominator = problem.exact_inputs(point)
     interpolation = InZ((problem.n,), denominator.bit_length(), problem.z_row)
-    found = polynomials_by_joins(problem, interpolation, constants, denominator, budget)
+    found = coefficients_of(problem, interpolation, constants, denominator, budget)
     return [mpq(numerator, denominator) for numerator in found]

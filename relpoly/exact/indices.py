@@ -32,6 +32,7 @@ from ..model.problem import Problem
 from ..model.reference import public, public_with
 from ..runtime.budget import Budget
 from .advice import way_forward
+from .joins.errors import TooWide
 from .small import small_atr
 from .solver import solve
 
@@ -463,7 +464,11 @@ def _index(G: Graph, measure: Measure, p: Probability, options: Options) -> Resu
 
 def _solved(problem: Problem, method: str, budget: Budget) -> Any:
     budget.way_forward = lambda: way_forward(problem)
-    return solve(problem, method, budget)
+    try:
+        return solve(problem, method, budget)
+    except TooWide:
+        budget.way_forward = lambda: way_forward(problem, too_wide=True)
+        raise
 
 
 def _share(problem: Problem, found: Any) -> Any:

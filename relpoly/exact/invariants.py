@@ -20,13 +20,13 @@ from ..model.posing import pose
 from ..model.problem import VARIABLE, Problem
 from ..model.reference import public
 from ..runtime.budget import Budget, Limits
-from .chooser import choose_circuit, choose_tables
+from .chooser import choose_circuit
 from .joins.circuit import JoinCircuit
 from .lanes._modular import scale
-from .lanes.circuit import Circuit, Residues
+from .lanes.circuit import Residues
 from .lanes.modular import Interpolation, InZ
 from .potts.circuit import PottsCircuit
-from .solver import polynomials_by_joins, solve
+from .solver import coefficients_of, solve
 
 _Z = VARIABLE + 2  # the row of z, after the one pair of p and q
 
@@ -91,18 +91,6 @@ def parity(
         return _parity(pose("parity", G, terminal_measure(terminals), optional=True), budget)
 
 
-def _coefficients(
-    problem: Problem,
-    interpolation: Interpolation,
-    constants: list[Any],
-    budget: Budget,
-    circuit: Circuit | None = None,
-) -> list[Any]:
-    budget.require(interpolation.memory(), "the exact result")  # before any planning
-    chosen: Any = circuit or choose_tables(problem, interpolation.lanes, budget)
-    return polynomials_by_joins(problem, interpolation, constants, 1, budget, chosen)
-
-
 def _parity(problem: Problem, budget: Budget) -> tuple[Any, ...]:
     return tuple(solve(problem, "auto", budget).coefficients("power"))
 
@@ -161,7 +149,7 @@ def domination(
             return _parity(problem, budget)[-1]
         # With p = 1 and q = -1, only the leading coefficient in p is left.
         constants = [mpq(1), mpq(1), mpq(-1)]
-        return _coefficients(problem, interpolation, constants, budget, circuit)[0]
+        return coefficients_of(problem, interpolation, constants, 1, budget, circuit)[0]
 
 
 @public
@@ -213,7 +201,7 @@ def chromatic_polynomial(
         degree = problem.n if problem.terminals is None else len(problem.terminals)
         interpolation = InZ((degree,), problem.size + 1, problem.z_row)
         constants = [mpq(1), mpq(-1), mpq(1), mpq(1)]
-        return tuple(_coefficients(problem, interpolation, constants, budget))
+        return tuple(coefficients_of(problem, interpolation, constants, 1, budget))
 
 
 @public
@@ -305,7 +293,7 @@ def tutte_polynomial(G: Graph, **limits: Unpack[Limits]) -> dict[tuple[int, int]
         # The coefficients are not negative, and they add up to the number of spanning forests.
         interpolation = Tutte((rank, len(ends) - rank), forest_bits(n, ends, budget), n, n - rank)
         problem = Problem(n, ends, (Output.COMPONENTS,))
-        found = _coefficients(problem, interpolation, [mpq(1)] * 4, budget)
+        found = coefficients_of(problem, interpolation, [mpq(1)] * 4, 1, budget)
     terms = {
         (at % (rank + 1) + bridges, at // (rank + 1) + loops): coefficient
         for at, coefficient in enumerate(found)

@@ -8,11 +8,12 @@ import numpy as np
 from ..model.polynomial import Polynomial
 from ..model.problem import Problem
 from ..runtime.budget import Budget
-from .chooser import CircuitPart, check_method, choose
+from .chooser import CircuitPart, check_method, choose, choose_tables
 from .joins.circuit import JoinCircuit
 from .lanes.circuit import Circuit
 from .lanes.modular import Interpolation, integer_polynomials
 from .lanes.scheduling import refuse_if_hopeless, total_seconds
+from .potts.circuit import PottsCircuit
 from .underflow import without_underflow
 
 
@@ -25,6 +26,8 @@ def solve(problem: Problem, method: str, budget: Budget) -> Any:
     seconds = [part.seconds() for part in parts]
     hardest = parts[seconds.index(max(seconds))]
     if (total := sum(seconds)) > 1e-3 and isinstance(hardest, CircuitPart):
+        if isinstance(hardest.circuit, JoinCircuit):
+            hardest.circuit.require_width()
         what = _describe("polynomial" if problem.p is None else "value", hardest.circuit)
         refuse_if_hopeless(total, max(part.least_memory() for part in parts), what, budget)
     results = []
@@ -48,17 +51,17 @@ def _both(a: list[Any], b: list[Any]) -> list[Any]:
     return [a[0] * b[0]] if len(a) == 1 else [a[0] * b[0], a[1] + a[0] * b[1]]
 
 
-def polynomials_by_joins(
+def coefficients_of(
     problem: Problem,
     interpolation: Interpolation,
     constants: list[Any],
     denominator: Any,
     budget: Budget,
-    circuit: JoinCircuit | None = None,
+    circuit: Circuit | None = None,
 ) -> list[Any]:
     """The coefficients of a problem's one output, for any interpolation and constant inputs."""
-    budget.require(interpolation.memory(), "the exact result")
-    circuit = circuit or JoinCircuit(problem, interpolation.lanes, True, budget)
+    budget.require(interpolation.memory(), "the exact result")  # before any planning
+    circuit = circuit or choose_tables(problem, interpolation.lanes, budget)
     seconds = interpolation.seconds() + total_seconds(circuit, interpolation.lanes, True)
     refuse_if_hopeless(seconds, circuit.memory(8, True), _describe("result", circuit), budget)
     found = integer_polynomials(problem, circuit, interpolation, constants, denominator, budget)
@@ -67,6 +70,6 @@ def polynomials_by_joins(
 
 
 def _describe(kind: str, circuit: Circuit) -> str:
-    if not isinstance(circuit, JoinCircuit):
+    if not isinstance(circuit, JoinCircuit | PottsCircuit):
         return f"the exact {kind}"
     return f"the exact {kind}, with a boundary of {circuit.plan.width} nodes,"

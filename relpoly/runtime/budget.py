@@ -161,7 +161,8 @@ class Budget:
     def memory(self) -> float:
         """The bytes that this call may hold at once."""
         if self._ceiling is None:
-            free = free_memory() + self.claimed
+            # A container's figures can be wrong, so a caller who names a limit overrides them.
+            free = free_memory(container=self.memory_limit is None) + self.claimed
             if self.memory_limit is None:
                 self._ceiling = SAFE_SHARE * free
             else:

@@ -4,6 +4,7 @@ import _thread
 import contextlib
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -60,17 +61,43 @@ def test_time_limit(name):
     "call",
     [
         lambda: rp.atr(nx.grid_2d_graph(40, 40), 0.9),
-        lambda: rp.atr(nx.random_regular_graph(6, 500, seed=1)),
         lambda: rp.edp(nx.path_graph(200_000)),
         lambda: rp.atr(nx.gnp_random_graph(60, 0.5, seed=1), method="subsets"),
         lambda: rp.node_reliability(nx.grid_2d_graph(40, 40), 0.9),
         lambda: rp.component_distribution(nx.grid_2d_graph(40, 40), 0.9),
-        lambda: rp.atr(nx.grid_2d_graph(11, 11), 0.9, memory_limit=1e6),
+        lambda: rp.atr(nx.grid_2d_graph(11, 11), 0.9, memory_limit=1e6, method="joins"),
     ],
 )
-def test_hopeless_work_gets_an_estimate_and_a_way_forward(call):
+def test_hopeless_work_gets_an_estimate(call):
     with pytest.raises(rp.LimitExceeded, match=r"about \d.*raise (time|memory)_limit"):
         call()
+
+
+WIDE, TOO_WIDE = nx.grid_2d_graph(22, 22), nx.random_regular_graph(6, 500, seed=1)
+CORNERS = [(0, 0), (21, 21)]
+
+
+@pytest.mark.parametrize(
+    ("G", "index", "arguments", "measure", "named"),
+    [
+        (WIDE, rp.atr, [0.9999], rp.AllTerminal(), {"enclose", "estimate"}),
+        (WIDE, rp.supply, [CORNERS, 0.9999], rp.Supply(CORNERS), {"enclose", "estimate"}),
+        (WIDE, rp.edp, [0.9999], rp.DisconnectedPairs(), {"enclose", "estimate"}),
+        (WIDE, rp.two_terminal, [(5, 5), CORNERS, 0.9999], None, set()),
+        (WIDE, rp.tutte_polynomial, [], None, set()),
+        (WIDE, rp.atr, [], rp.AllTerminal(), {"bounds", "estimate"}),
+        (TOO_WIDE, rp.atr, [0.9999], rp.AllTerminal(), {"estimate"}),
+        (TOO_WIDE, rp.node_reliability, [0.9999], rp.NodeConnectedness(), {"estimate"}),
+    ],
+)
+def test_a_refusal_names_only_what_serves_the_call(G, index, arguments, measure, named):
+    with pytest.raises(rp.LimitExceeded) as caught:
+        index(G, *arguments, time_limit=30, memory_limit=1e8)
+    assert set(re.findall(r"relpoly\.(\w+)", str(caught.value))) == named
+    if "enclose" in named:
+        assert rp.enclose(G, 0.9999, measure=measure, relative=0.1).status == "tolerance"
+    if "estimate" in named:
+        assert rp.estimate(G, 0.9, measure=measure, samples=10, rng=1).value > 0
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_AS")
@@ -85,7 +112,7 @@ resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 for G in nx.grid_2d_graph(14, 14), nx.grid_2d_graph(16, 16):
     for p in 0.9, None:
         try:
-            rp.atr(G, p, memory_limit=1e12)
+            rp.atr(G, p, memory_limit=1e12, method="joins")
         except rp.LimitExceeded as error:
             print("memory" in str(error))
 print(rp.atr(small) == expected)
@@ -116,9 +143,14 @@ def test_a_containers_limit_is_read_at_every_level(tmp_path, line, folder, names
 
 
 def test_the_default_limit_follows_the_free_memory(monkeypatch):
-    monkeypatch.setattr(budget, "free_memory", lambda: 20_000_000)
+    monkeypatch.setattr(budget, "free_memory", lambda container: 20_000_000)
     with pytest.raises(rp.LimitExceeded, match="limit of 14 MB"):
-        rp.atr(nx.grid_2d_graph(13, 13), 0.9)
+        rp.atr(nx.grid_2d_graph(13, 13), 0.9, method="joins")
+
+
+def test_a_memory_limit_overrides_the_containers_figures(monkeypatch):
+    monkeypatch.setattr(budget, "free_memory", lambda container: 8e6 if container else 4e9)
+    assert (Budget({}).memory, Budget({"memory_limit": 1e9}).memory) == (5.6e6, 1e9)
 
 
 def test_calls_from_several_threads():
