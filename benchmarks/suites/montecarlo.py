@@ -1,12 +1,15 @@
-"""Monte Carlo: insertions a second, a NetworkX loop, a million edges and rare failures."""
+"""Monte Carlo: insertions a second, a million edges, rare failures and national grids."""
 
 import random
+import time
+import warnings
 
 import networkx as nx
 import numpy as np
 
 import relpoly as rp
 from benchmarks.case import Case
+from benchmarks.networks import backbone
 
 SIDE = 20
 EDGES = 2 * SIDE * (SIDE - 1)
@@ -106,6 +109,80 @@ def rare(name, build, exact, **options):
     return Case(f"estimate, q = 1e-6, 2%: {name}", call, seconds=10, check=near(exact, 0.02))
 
 
+def power_grid(name):
+    """A grid, and the demand that its generators reach."""
+    import pandapower.networks
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        G = rp.from_pandapower(getattr(pandapower.networks, name)())
+    return G, rp.ConnectedNodes(list(G.graph["sources"]), "demand")
+
+
+def caida(name):
+    return backbone(f"caida/2024-08/{name.split()[-1]}"), rp.DisconnectedPairs()
+
+
+def torus(_):
+    return nx.grid_2d_graph(60, 60, periodic=True), rp.ConnectedNodes((0, 0))
+
+
+def share_lost(name, what, build, q):
+    """The target is a 95% interval within 2% of the estimate."""
+
+    def setup():
+        G, measure = build(name)
+
+        def run():
+            result = rp.estimate(G, 1 - q, measure=measure, rng=1)
+            return result.unreliability, *result.unreliability_interval()
+
+        return run
+
+    return Case(
+        f"estimate, q = {q:g}, 2%: {name}, share of {what}",
+        setup,
+        seconds=10,
+        check=lambda ours, _: 0.98 * ours[0] < ours[1] <= ours[2] < 1.02 * ours[0],
+        remark=lambda ours: f"{ours[0]:.5g}, in an interval of {(ours[2] - ours[1]) / ours[0]:.3%}",
+    )
+
+
+def plain_seconds(G, measure, q, length=0.001, samples=50_000):
+    """The seconds on one core that plain Monte Carlo needs for a 95% interval of this length.
+
+    The length is relative to the share lost. The time is extrapolated from the variance and the
+    rate of ``samples`` random states. Large outages that they miss would add to it.
+    """
+    from relpoly.inexact.montecarlo.curves import Curves
+    from relpoly.inexact.montecarlo.orders import OrderJob, scoring_of
+    from relpoly.inexact.montecarlo.wiring import masses_of
+    from relpoly.model.posing import pose
+    from relpoly.runtime.budget import Budget
+
+    with Budget({"workers": 1}) as budget:
+        problem = pose("estimate", G, measure, 1 - q)
+        scoring = scoring_of(problem, masses_of(problem))
+        job = OrderJob(1, samples, problem.n + problem.m, scoring, np.full(problem.m, 1 - q))
+        start = time.process_time()
+        lost = Curves(job, budget).at_state()[1]
+        seconds = time.process_time() - start
+    return float(seconds * (2 * 1.96 * lost.error[0] / (length * lost.mean[0])) ** 2)
+
+
+def plain(name):
+    def setup():
+        G, measure = power_grid(name)
+        return lambda: plain_seconds(G, measure, 0.001)
+
+    return Case(
+        f"plain Monte Carlo, q = 0.001: {name}, share of demand lost, a trial of 50,000 states",
+        setup,
+        check=lambda ours, _: ours > 0,
+        remark=lambda ours: f"a 95% interval of 0.1% would take {ours:,.0f} s on one core",
+    )
+
+
 # The chance that no node of the large grid is isolated at q = 0.03. Other cuts add under 1%.
 NONE_ISOLATED = np.exp(-(4 * 0.03**2 + 4 * 706 * 0.03**3 + 706**2 * 0.03**4))
 
@@ -132,4 +209,16 @@ CASES = [
     rare("20×20 grid", grid, 4e-12),
     rare("two inner nodes of the 20×20 grid", grid, 2e-24, measure=rp.KTerminal([105, 294])),
     rare("two tori joined by three edges", two_tori, 1e-18),
+    *(
+        share_lost(name, what, build, q)
+        for name, what, build in (
+            ("case9241pegase", "demand lost", power_grid),
+            ("CAIDA 3356", "pairs disconnected", caida),
+            ("CAIDA 7922", "pairs disconnected", caida),
+            ("60×60 torus", "nodes cut off", torus),
+        )
+        for q in (1e-3, 1e-9)
+    ),
+    plain("case6470rte"),
+    plain("case9241pegase"),
 ]

@@ -17,7 +17,8 @@ from relpoly.inexact.montecarlo._wires cimport (
 from relpoly.runtime._arena cimport Arena
 
 cdef enum:
-    NANOSECONDS_A_STEP = 20
+    NANOSECONDS_A_STEP = 50
+    INSERTIONS_A_TICK = 1 << 12
 
 
 @cython.final
@@ -66,7 +67,7 @@ cdef class MixedOrders:
                 self.sample(seeds[sample], &gains[rows[sample], 0])
                 self.arena.tick(NANOSECONDS_A_STEP * (self.net.elements + self.net.arcs + 1))
 
-    cdef void sample(self, uint64_t seed, double* gains) noexcept nogil:
+    cdef int sample(self, uint64_t seed, double* gains) except -1 nogil:
         cdef int64_t k, other, member
         cdef int32_t element
         memset(self.up, False, self.varied)
@@ -82,7 +83,10 @@ cdef class MixedOrders:
             self.up[element] = True
             for member in range(self.first_member[element], self.first_member[element + 1]):
                 gains[k + 1] += self.insert(self.members[member])
+            if k % INSERTIONS_A_TICK == INSERTIONS_A_TICK - 1:
+                self.arena.tick(NANOSECONDS_A_STEP * INSERTIONS_A_TICK)
         gains[self.varied + 1] += self.shortfall()
+        return 0
 
     cdef inline bint works(self, int64_t arc) noexcept nogil:
         cdef int64_t k, edge = self.net.edge[arc]

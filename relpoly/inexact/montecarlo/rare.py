@@ -28,6 +28,7 @@ _LEAST_SAMPLES = 400  # a point
 _LEAST_WORK = 4_000_000  # elements; a large network gets fewer than those samples in its strata
 _CONFIRMED = 2e-3  # cuts need no second opinion if a guaranteed ceiling is this near, relatively
 _ROUNDING = 1e-9  # relative; more than a ceiling can lose in a million additions
+_WHAT = "sampling rare failures"
 
 
 class Losses(NamedTuple):
@@ -64,7 +65,7 @@ class RareFailures:
             return Losses(orders, orders, points)
         each, cuts = samples // len(points), None
         work = max(each, _LEAST_SAMPLES) * self.elements * len(points)
-        self.budget.expect_batches(SECONDS_AN_ELEMENT * work, "sampling rare failures")
+        self.budget.expect_batches(SECONDS_AN_ELEMENT * work, _WHAT)
         if self._has_cuts:
             cuts = sample_cuts(
                 self.problem, points, max(each, _LEAST_SAMPLES), self.entropy, self.budget
@@ -99,7 +100,7 @@ class RareFailures:
                 return (Shares.at_one_point(0, 0, ceiling, samples),) * 2
             if cuts and abs(ceiling - cuts.mean[0]) <= _CONFIRMED * ceiling:
                 return cuts, Shares.certain(ceiling * (1 + _ROUNDING))
-            self.budget.claim(strata.size, "sampling rare failures")
+            self.budget.claim(strata.size, _WHAT)
             entropy = self.entropy + 1 + point  # the cuts have self.entropy
             trials = sample_strata(strata, samples, self.elements, entropy, self.budget)
             self.budget.release(strata.size)
@@ -113,7 +114,9 @@ class RareFailures:
         strata = strata_of(self.wiring, p, q, steps, self.budget)
         assert strata is not None
         if strata.loose and strata.ceiling >= TINY:
+            self.budget.claim(strata.size, _WHAT)
             other = strata_of(self._along_a_route, p, q, steps, self.budget, optional=True)
+            self.budget.release(strata.size)
             if other is not None and other.ceiling < strata.ceiling:
                 return other
         return strata

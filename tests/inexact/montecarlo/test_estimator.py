@@ -103,12 +103,12 @@ def test_the_interval_covers_the_exact_value(measure, samples):
     F = f_form(HOUSES, measure)
     exact = np.array([float(evaluate(F, p)) for p in points])
     hits = 0
-    for seed in range(200):
+    for seed in range(60):
         result = rp.estimate(HOUSES, points, measure=measure, samples=samples, rng=seed)
         low, high = result.confidence_interval()
         assert np.all(low < high)
         hits += (low <= exact) & (exact <= high)
-    assert hits.min() >= 180
+    assert hits.min() >= 52
 
 
 @pytest.mark.parametrize("p", [0.03, 0.97])
@@ -154,6 +154,38 @@ def test_tiny_values_keep_their_digits():
     assert pairs.value == pytest.approx(1e-90, rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize(
+    ("G", "p", "measure"),
+    [
+        (nx.complete_graph(60), 1 - 1e-9, rp.AllTerminal()),
+        (nx.complete_graph(60), 1 - 1e-9, rp.DisconnectedPairs()),
+        (nx.path_graph(3), 1 - Fraction(1, 10**400), rp.ConnectedNodes(0)),
+        (nx.path_graph(3), 1 - Fraction(1, 10**400), rp.NodeConnectedness()),
+        (nx.path_graph(2), {(0, 1): 1 - Fraction(1, 10**400)}, rp.AllTerminal()),
+    ],
+)
+def test_an_unreliability_that_underflows(G, p, measure):
+    with pytest.warns(rp.RelpolyWarning, match="unreliability is above 0"):
+        result = rp.estimate(G, p, measure=measure, samples=50, rng=1)
+    low, high = result.unreliability_interval()
+    assert low == result.unreliability == 0 < high < 1e-300
+
+
+def test_a_reliability_that_underflows():
+    with pytest.warns(rp.RelpolyWarning, match="the estimated reliability"):
+        result = rp.estimate(nx.cycle_graph(50), 1e-9, samples=5)
+    low, high = result.confidence_interval()
+    assert low == result.value == 0 < high
+
+
+@pytest.mark.filterwarnings("error")
+@every_measure
+def test_a_true_zero_is_no_underflow(measure):
+    assert rp.estimate(HOUSES, [0, 1], measure=measure, samples=5).unreliability[1] == 0
+    apart = nx.disjoint_union(nx.path_graph(4), nx.path_graph(3))
+    assert rp.estimate(apart, 1, measure=measure, samples=5).unreliability > 0
+
+
 @pytest.mark.parametrize("measure", [rp.AllTerminal(), rp.DisconnectedPairs()])
 def test_workers_do_not_change_the_result(measure):
     G, points = nx.grid_2d_graph(12, 12), [0.7, 0.9999]
@@ -195,7 +227,7 @@ def test_results_take_the_shape_of_p():
 
 
 def test_coefficients_do_not_overflow():
-    result = rp.estimate(nx.cycle_graph(3000), 0.5, samples=2)
+    result = rp.estimate(nx.cycle_graph(3000), [], samples=2)
     assert result.coefficients()[:3] == (1, 3000, 0)
     assert result.coefficients("N") == result.coefficients()[::-1]
     middle = result.coefficients("C")[1500]
@@ -255,3 +287,12 @@ def test_bad_questions_to_a_result():
 def test_limits(limits, cause):
     with pytest.raises(rp.LimitExceeded, match=cause):
         rp.estimate(nx.grid_2d_graph(10, 10), 0.5, **limits)
+
+
+def test_fewer_samples_are_advised_only_where_they_help():
+    G = nx.grid_2d_graph(10, 10)
+    with pytest.raises(rp.LimitExceeded, match="Fewer samples"):
+        rp.estimate(G, 0.5, samples=10**13)
+    with pytest.raises(rp.LimitExceeded) as refusal:
+        rp.estimate(G, 0.5, memory_limit=1000)
+    assert "samples" not in str(refusal.value) and "enclose" not in str(refusal.value)

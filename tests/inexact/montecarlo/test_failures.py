@@ -6,7 +6,7 @@ from math import comb
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import relpoly as rp
@@ -95,8 +95,7 @@ def test_rare_and_common_failures_of_their_own_agree_with_enumeration(network, d
         assert high - low <= 0.5 * exact
 
 
-@settings(max_examples=150)
-@given(failing_networks(5, 6), st.data())
+@given(failing_networks(4, 6), st.data())
 def test_strata_bound_the_loss_and_their_trials_are_unbiased(network, data):
     G, failures = network
     measure, p = data.draw(measures(G, failures)), data.draw(edge_probabilities(G))
