@@ -5,8 +5,7 @@ from typing import Any, Unpack, overload
 
 import numpy as np
 
-from ...exact.underflow import TINY
-from ...model.errors import InputError, warn
+from ...model.errors import TINY, InputError, warn
 from ...model.failures import Keywords, take_failures
 from ...model.measures import ALL_TERMINAL, Measure
 from ...model.network import Graph, Mask

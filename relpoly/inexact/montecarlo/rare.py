@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...exact.underflow import TINY
+from ...model.errors import TINY
 from ...model.network import Mask
 from ...model.problem import Problem
 from ...runtime.budget import Budget

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...exact.underflow import TINY
+from ...model.errors import TINY
 from .sampling import Floats
 
 _ROUNDING = 1e-11  # relative; keeps the true value inside when all samples are equal

@@ -26,7 +26,9 @@ def chains(links, count, length, crossed=False, direct=0):
 
 def sides(rows, columns):
     G = nx.grid_2d_graph(rows, columns)
-    G.add_edges_from((end, (i, j)) for i in range(rows) for end, j in (("s", 0), ("t", columns - 1)))
+    G.add_edges_from(
+        (end, (i, j)) for i in range(rows) for end, j in (("s", 0), ("t", columns - 1))
+    )
     return G
 
 

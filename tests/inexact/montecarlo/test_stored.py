@@ -45,4 +45,6 @@ def test_mixed_orders_and_trials_of_version_1_are_used(tmp_path, no_sampling):
 def test_a_pickle_keeps_the_upper_end_of_its_interval():
     # Between the sides of a 6×30 grid at q = 0.01. The cuts gave the estimate and the lower end.
     result = pickle.loads((STORED / "estimate_with_upper_v1.pickle").read_bytes())
-    assert result.unreliability_interval() == pytest.approx((3.321677707291473e-11, 2.6459739217373124e-06), rel=1e-9, abs=0)
+    assert result.unreliability_interval() == pytest.approx(
+        (3.321677707291473e-11, 2.6459739217373124e-06), rel=1e-9, abs=0
+    )
