@@ -17,6 +17,7 @@ from ..runtime.budget import Budget
 from .laws import Laws
 
 _MOST_TIMES, _MOST_HAZARDS = 1 << 13, 1 << 20  # at once: SciPy does not look at the time limit
+_SELDOM = 0.1  # a chance of failing, below which floats keep their digits in Potts tables
 _VERSION = 1  # of the lanes that checkpoints keep
 
 
@@ -52,9 +53,14 @@ class _TimeLanes:
 
 
 class Curve:
-    """The share of a problem's good output at any times. It is planned for about ``lanes``."""
+    """The share of a problem's good output at any times.
 
-    def __init__(self, problem: Problem, laws: Laws, lanes: int, budget: Budget) -> None:
+    It is planned for about ``lanes`` of them, at which edges work with about that ``chance``.
+    """
+
+    def __init__(
+        self, problem: Problem, laws: Laws, lanes: int, chance: float, budget: Budget
+    ) -> None:
         self.problem, self.laws, self.parts = problem, laws, []
         # Each edge's number stands in for its p, so that a part tells which edges it has.
         numbered = problem.replace(p=Probabilities(np.arange(problem.m), True))
@@ -64,8 +70,7 @@ class Curve:
             law, factor = laws.law[edges], laws.factor[edges]
             shared = len(edges) > 0 and not np.ptp(law) and not np.ptp(factor)
             edges = edges[:1] if shared else edges
-            # 1/2 stands for a chance that varies from lane to lane.
-            p = Probabilities(np.where(laws.factor[edges] > 0, 0.5, 1), not shared)
+            p = Probabilities(np.where(laws.factor[edges] > 0, chance, 1), not shared)
             part = part.replace(p=p)
             self.parts.append(_Part(part, choose_circuit(part, "auto", lanes, budget), edges))
             budget.check()
@@ -89,6 +94,14 @@ class Curve:
                 found[start : start + length] *= values
                 budget.check()
         return np.clip(found / float(self.problem.total), 0, 1)
+
+
+def typical_chance(laws: Laws, time: float) -> float:
+    """One of two chances for a plan. While edges seldom fail, Potts tables do not cancel."""
+    live = laws.factor > 0
+    with np.errstate(over="ignore"):
+        hazards = laws.factor[live] * laws.hazards(np.array([time]))[laws.law[live], 0]
+    return 1 - _SELDOM if -np.expm1(-hazards).sum() <= _SELDOM * len(hazards) else 0.5
 
 
 def can_work(problem: Problem, working: NDArray[np.bool_]) -> bool:

@@ -24,11 +24,11 @@ from ..model.problem import Problem
 from ..model.reference import public
 from ..runtime.budget import Budget, Limits
 from .amounts import Amount
-from .curve import Curve, can_work
+from .curve import Curve, can_work, typical_chance
 from .laws import Laws, as_laws
 from .mean import mean_of
 
-_FEW, _MANY = 8, 256  # lanes that a plan is made for: one strip, or about what a mean takes
+_PLANNED = (1, 8, 128)  # lanes that a plan is made for: one, a strip, or about what a mean takes
 _NEGLIGIBLE = 27.0  # a hazard, which leaves a chance of about 1e-12
 
 # The fields of a problem that the pickle holds under their own names. They are a stored format.
@@ -53,7 +53,7 @@ class Lifetime:
     def __init__(self, _stored: dict[str, Any], _limits: Limits) -> None:
         self._stored, self._limits = _stored, _limits
         self._problem, self._laws = _restored(_stored)
-        self._curves: dict[int, Curve] = {}
+        self._curves: dict[tuple[int, float], Curve] = {}
         self._mean: float | None = None
         self._lock = threading.Lock()  # a circuit's record belongs to one call at a time
 
@@ -99,7 +99,7 @@ class Lifetime:
         times, places = np.unique(given, return_inverse=True)
         found: Floats = np.empty(0)
         if times.size:
-            with self._curve(len(times)) as curve:
+            with self._curve(len(times), times[-1]) as curve:
                 self._check_known(times)
                 found = curve(times)
         found[found < TINY] = 0
@@ -136,20 +136,22 @@ class Lifetime:
             elif not can_work(problem, np.ones_like(immortal)):
                 self._mean = 0.0
             else:
-                with self._curve(_MANY) as curve:
+                with self._curve(_PLANNED[-1], math.inf) as curve:
                     self._mean = mean_of(curve, self._laws)
         return self._mean
 
     @contextmanager
-    def _curve(self, lanes: int) -> Iterator[Callable[[Floats], Floats]]:
+    def _curve(self, lanes: int, latest: float) -> Iterator[Callable[[Floats], Floats]]:
+        """Calls with about as many times, and about as late, share a plan."""
         with self._lock, Budget(self._limits) as budget:
             budget.way_forward = lambda: (
                 "For one time, give each edge's chance to survive it to relpoly.enclose or "
                 "relpoly.estimate."
             )
-            planned = _FEW if lanes <= _FEW else _MANY
+            size = next((x for x in _PLANNED if x >= lanes), _PLANNED[-1])
+            planned = size, typical_chance(self._laws, latest)
             if planned not in self._curves:
-                self._curves[planned] = Curve(self._problem, self._laws, planned, budget)
+                self._curves[planned] = Curve(self._problem, self._laws, *planned, budget)
             self._curves[planned].expect(lanes, budget)
             yield partial(self._curves[planned], budget=budget)
 
