@@ -14,12 +14,14 @@ import pickle
 import pkgutil
 import sys
 import tempfile
+import warnings
 from fractions import Fraction
 from importlib.resources import files
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import scipy.stats
 
 import relpoly as rp
 from relpoly.cli import main
@@ -48,7 +50,7 @@ def check_examples():
 
 
 def check_exact_methods():
-    for method in ("joins", "subsets", "factoring", "satyanarayana-chang"):
+    for method in ("joins", "potts", "subsets", "factoring", "satyanarayana-chang"):
         assert rp.atr(PETERSEN, method=method).coefficients("N")[9] == 2000
     R = rp.atr(GRID, workers=2)
     assert sum(R.coefficients()) == 501079193080617800221189943995  # OEIS A359992
@@ -61,6 +63,23 @@ def check_exact_methods():
     assert close(rp.component_distribution(GRID, 0.9)[1], R(0.9))
     assert rp.node_reliability(PETERSEN) == rp.node_reliability(PETERSEN, method="subsets")
     assert len(rp.add_links(PETERSEN, 2, p=0.9)) == 2
+
+
+def check_supply_and_time():
+    corners, R = [(0, 0), (7, 7)], rp.atr(PETERSEN)
+    assert rp.atr(GRID, 0.9) < rp.supply(GRID, corners, 0.9) < 1
+    law = rp.outage_distribution(GRID, corners, 0.9)
+    assert close(law[0], rp.supply(GRID, corners, 0.9))
+    assert close(64 - law @ np.arange(len(law)), rp.menc(GRID, corners, 0.9))
+    ring, duct = nx.cycle_graph(5, nx.DiGraph), rp.Group(0.5, edges=[(0, 1)])
+    assert close(rp.two_terminal(ring, 0, 4, 0.5, directed=True, groups=[duct]), 2**-5)
+    assert close(rp.availability(PETERSEN, 0.25, 1).value, R(0.8))
+    aging = scipy.stats.weibull_min(2)
+    assert close(rp.lifetime(PETERSEN, aging).sf(0.5), R(aging.sf(0.5)))
+    assert close(rp.lifetime([(0, 1), (1, 2)], 1.0).mean(), 0.5, 1e-6)
+    signature = rp.survival_signature(PETERSEN, dict.fromkeys(PETERSEN.edges, "pipe"))
+    assert list(signature.counts) == list(R.coefficients("N"))
+    assert len(next(rp.likeliest_cuts(GRID, 0.9)).edges) == 2
 
 
 def check_polynomials():
@@ -94,14 +113,15 @@ def check_inputs():
     nx.write_gml(PETERSEN, "g.gml")
     nx.write_pajek(PETERSEN, "g.net")
     nx.write_graph6(PETERSEN, "g.g6")
-    rows = [("source", "target"), *((f"Gdańsk {u}", f"Gdańsk {v}") for u, v in PETERSEN.edges)]
-    for name, encoding in (("g.csv", "utf-8"), ("old.csv", "cp1250")):
+    rows = [("source", "target"), *((f"Zürich {u}", f"Zürich {v}") for u, v in PETERSEN.edges)]
+    for name, encoding in (("g.csv", "utf-8"), ("old.csv", "cp1252")):
         Path(name).write_text("".join(f"{u},{v}\n" for u, v in rows), encoding)
     book = Workbook()
     for row in rows:
         book.active.append(row)
     book.save("g.xlsx")
-    graphs = [rp.read_graph(path) for path in Path().iterdir()]
+    with warnings.catch_warnings(action="ignore", category=rp.RelpolyWarning):  # of the encoding
+        graphs = [rp.read_graph(path) for path in Path().iterdir()]
     graphs += [nx.to_scipy_sparse_array(PETERSEN), np.array(PETERSEN.edges), PETERSEN.edges]
     assert {rp.atr(G) for G in graphs} == {rp.atr(PETERSEN)}
 
