@@ -61,7 +61,8 @@ class _Series:
         return self._replay(inputs, [1] * inputs.shape[1], budget)
 
     def residues(self, inputs: Residues, primes: Residues, budget: Budget) -> Residues:
-        return self._replay(inputs.astype(np.uint64), primes.tolist(), budget).astype(np.uint32)
+        laws = self._replay(inputs.astype(np.uint64), primes.tolist(), budget)
+        return laws.astype(np.uint32, order="C")
 
     def _replay(self, inputs: NDArray[Any], primes: list[int], budget: Budget) -> NDArray[Any]:
         record, level = self.joins.record(budget), vector_level()

@@ -96,7 +96,7 @@ def test_many_needs_by_enumeration(seed):
 def test_opposite_arcs_give_the_values_of_an_edge(level, monkeypatch):
     """With a p of their own the arcs stay apart, so the one-way rules do the work."""
     monkeypatch.setattr(cpu, "LEVEL", level)
-    monkeypatch.setattr(circuit, "SPLIT_PAIRS", 500)
+    monkeypatch.setattr(circuit, "SHARED_TERMS", 500)
     G = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 6))
     D, groups = G.to_directed(), [rp.Group(P, nodes=[4, 7]), rp.Group(P, nodes=[7, 14])]
     for failures in ({}, {"node_p": P}, {"groups": groups}):
@@ -181,3 +181,34 @@ def test_directed_bridge_and_grids():
     ):
         found = rp.two_terminal(G, (0, 0), (n - 1, n - 1), 0.9, directed=True)
         assert found == pytest.approx(value, rel=1e-12)
+
+
+@pytest.mark.parametrize("n", [13, 20])
+def test_the_plan_sweeps_with_the_arcs(n):
+    """Across the arcs a table has about 4 ** n rows, and along them 2 ** n."""
+    measure = rp.Supply([(0, 0)], [(n - 1, n - 1)])
+    assert rp.plan(forward_grid(n, n), measure=measure, directed=True).operations < 2 * n**2 * 2**n
+
+
+def test_all_nodes_of_an_acyclic_graph_need_no_width():
+    expected = 0.99**78 * (1 - 0.01**2) ** 39**2
+    assert rp.supply(forward_grid(40, 40), [(0, 0)], 0.99, directed=True) == pytest.approx(expected)
+
+
+def test_a_hopeless_one_way_network_is_refused():
+    with pytest.raises(rp.LimitExceeded, match="boundary"):
+        rp.two_terminal(streets(31), (0, 0), (30, 30), 0.9, directed=True)
+
+
+def test_a_few_groups_all_over_cost_no_more_than_their_cases():
+    G, rng = nx.grid_2d_graph(4, 30), np.random.default_rng(1)
+    edges = list(G.edges)
+    groups = [rp.Group(0.9, [edges[e] for e in rng.choice(len(edges), 60)]) for _ in range(5)]
+    assert rp.plan(G, groups=groups).operations < 4 * 2**5 * rp.plan(G).operations
+
+
+def test_equal_groups_act_as_one():
+    G = nx.grid_2d_graph(4, 4)
+    duct = list(G.edges)[::7]
+    expected = rp.atr(G, P, groups=[rp.Group(P**70, duct)])
+    assert rp.atr(G, P, groups=[rp.Group(P, duct)] * 70) == expected

@@ -52,7 +52,7 @@ def make_plan(
         arena,
         leaves,
         rule.marked,
-        *rule.growth(),
+        rule.growth(),
         EFFORT * operation_seconds * 1e9,
         most_seconds * 1e9,
         program,

@@ -23,13 +23,18 @@ from relpoly.graphs._planarity cimport is_planar
 from relpoly.runtime._arena cimport Arena
 
 from ._anneal cimport anneal
+from ._pieces cimport survey_ways
 from ._reducer cimport Reducer
 from ._trees cimport (
+    BOOSTS,
+    IN,
     MARKINGS,
+    OUT,
     WIDTHS,
     Growth,
     Leaves,
     Survey,
+    Traits,
     Tree,
     init_tree,
     join,
@@ -40,12 +45,17 @@ from ._trees cimport (
 )
 
 MAX_WIDTH = WIDEST
-GROWTH_SHAPE = (MARKINGS, WIDTHS)
+GROWTH_SHAPE = (MARKINGS, WIDTHS, BOOSTS)
+WAYS = (IN, OUT)
+
+cdef enum:  # the tables of a Growth
+    CROSSING, PLANAR, APEX
 
 cdef double LEAST_EFFORT = 2e5      # ns: below this, the first tree stands
 cdef double HOPELESS_ROWS = 1e9     # a table this large fits nowhere, and one near it seldom
 cdef double HOPELESS_EFFORT = 8e8   # ns spent on a plan that stays hopeless
 cdef double PATIENCE = 6            # stop early after this many times the effort of the last gain
+cdef double ONE_WAY_EFFORT = 4      # times as much: trees of one width differ far more in cost
 cdef double HEAT = 0.7, REHEAT = 0.4
 
 
@@ -89,10 +99,40 @@ cdef int link_variables(Arena arena, const Leaves* core, int below, Graph* graph
     return 0
 
 
+cdef int shape_of(Arena arena, const Leaves* core) except -1 nogil:
+    # Sources that were merged into one node make a planar network cross itself, but only there.
+    # That node is the root, or else likely to have the most edges.
+    cdef Graph graph
+    cdef int* degree
+    cdef int* ends
+    cdef int apex = 0, count = 0, i
+    link_variables(arena, core, core.nodes, &graph)
+    if is_planar(arena, &graph):
+        return PLANAR
+    degree = <int*>arena.take_zeros((graph.nodes + 2 * <size_t>graph.leaves) * sizeof(int))
+    ends = degree + graph.nodes
+    for i in range(2 * graph.leaves):
+        degree[graph.ends[i]] += 1
+        if degree[graph.ends[i]] > degree[apex]:
+            apex = graph.ends[i]
+    if graph.pinned >= 0:
+        apex = graph.pinned
+    for i in range(graph.leaves):
+        ends[2 * count], ends[2 * count + 1] = graph.ends[2 * i], graph.ends[2 * i + 1]
+        count += graph.ends[2 * i] != apex and graph.ends[2 * i + 1] != apex
+    graph.ends, graph.leaves = ends, count
+    i = APEX if is_planar(arena, &graph) else CROSSING
+    arena.give(degree)
+    return i
+
+
 cdef int appraise(Arena arena, Search* search, Candidate* candidate) except -1 nogil:
     write_program(arena, &candidate.tree, search.program)
     survey(arena, search.core, search.program, search.growth, NULL, NULL, &candidate.cost)
     search.spent += 600.0 * search.core.count
+    if search.core.traits != NULL and candidate.cost.width <= WIDEST:
+        survey_ways(arena, search.core, search.growth, &candidate.tree, &candidate.cost)
+        search.spent += 600.0 * search.core.count
     return 0
 
 
@@ -118,7 +158,9 @@ cdef int fresh_start(Arena arena, Search* search, bint sweep, Candidate* trial) 
     cdef int start = draw(&search.seed) % core.nodes
     if sweep or search.order[0] < 0:
         search.too_wide |= not sweep
-        if draw(&search.seed) % 4:  # a sweep ends at the rim, which is a good place to begin
+        if search.core.traits != NULL and core.pinned >= 0 and draw(&search.seed) % 2:
+            start = core.pinned  # so it goes with the arcs
+        elif draw(&search.seed) % 4:  # a sweep ends at the rim, which is a good place to begin
             work += sweep_order(arena, core, start, &search.seed, search.order)
             start = search.order[core.nodes - 1]
         work += sweep_order(arena, core, start, &search.seed, search.order)
@@ -133,7 +175,7 @@ cdef int polish(
     if candidate.cost.width > WIDEST:
         return 0
     search.spent += anneal(
-        arena, search.core, &candidate.tree, candidate.cost.width, search.growth.rows, sweeps,
+        arena, search.core, &candidate.tree, candidate.cost.width, search.growth, sweeps,
         heat, &search.seed,
     )
     return appraise(arena, search, candidate)
@@ -191,39 +233,40 @@ def bare_nodes(int n, const int[:, ::1] ends):
 
 
 def find_program(
-    Arena arena, given, const unsigned char[::1] terminal, const double[:, :, ::1] growth_tables,
-    double agreement, double effort, double most, int[::1] program, int[::1] interior_at,
+    Arena arena, given, const unsigned char[::1] terminal, estimates, double effort, double most,
+    int[::1] program, int[::1] interior_at,
 ):
     """Fill ``program`` and ``interior_at`` for the ``given`` leaves, and return the survey.
 
-    ``growth_tables`` has a table for graphs that are not planar, then one for those that are: the
-    lines of rows, then a line of entries. Planning may take ``effort`` nanoseconds for each
+    ``estimates`` is a ``growth.Growth``. Planning may take ``effort`` nanoseconds for each
     operation of the plan, and ``most`` in all.
     """
-    cdef const int[:, ::1] ends = given.ends
+    cdef const int[:, ::1] ends = given.ends, traits = given.traits
     cdef const int[::1] switch_of = given.switch_of
+    cdef const double[:, :, ::1] tables = estimates.tables
+    cdef const double[:, ::1] boost
     cdef Leaves core, leaves = Leaves(
-        interior_at.shape[0], given.nodes, ends.shape[0], &ends[0, 0], NULL, given.root
+        interior_at.shape[0], given.nodes, ends.shape[0], &ends[0, 0], NULL, given.root, NULL
     )
-    cdef Graph network
-    cdef Growth growth
+    cdef Growth growth = Growth(NULL, NULL, estimates.agreement, NULL, 0, 0, False)
     cdef const unsigned char* terminals = NULL
     cdef Reducer reducer = Reducer(arena)
     cdef Tree core_tree
     cdef Survey cost
-    cdef int finished, planar
+    cdef int finished, shape
     if terminal is not None:
         terminals = &terminal[0]
     if switch_of is not None:
         leaves.switch_of = &switch_of[0]
+    if traits is not None:
+        boost, growth.spread, growth.needs, growth.token = estimates.one_way
+        effort *= ONE_WAY_EFFORT
+        leaves.traits, growth.boost = <const Traits*>&traits[0, 0], &boost[0, 0]
     with nogil:
         finished = reducer.reduce(&leaves)
         reducer.find_core(&leaves, &core)
-        link_variables(arena, &core, core.nodes, &network)
-        planar = is_planar(arena, &network)
-        growth = Growth(
-            &growth_tables[planar, 0, 0], &growth_tables[planar, MARKINGS, 0], agreement
-        )
+        shape = shape_of(arena, &core)
+        growth.rows, growth.entries = &tables[shape, 0, 0], &tables[shape, MARKINGS, 0]
         if core.count == 1:
             join(&reducer.tree, reducer.piece[0], finished)
         elif core.count:
@@ -232,4 +275,6 @@ def find_program(
         assert reducer.tree.joins == leaves.count - 1
         write_program(arena, &reducer.tree, &program[0])
         survey(arena, &leaves, &program[0], &growth, terminals, &interior_at[0], &cost)
-    return cost.width, cost.pairs, cost.operations, cost.rows, cost.entries, bool(planar)
+        if leaves.traits != NULL and cost.width <= WIDEST:
+            survey_ways(arena, &leaves, &growth, &reducer.tree, &cost)
+    return cost.width, cost.pairs, cost.operations, cost.rows, cost.entries, shape == PLANAR

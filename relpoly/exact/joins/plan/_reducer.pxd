@@ -11,6 +11,7 @@ cdef class Reducer:
     cdef int* piece     # [edge of the adjacency], and later [leaf of the core]
     cdef int* hanging   # [variables]: the piece whose boundary is this node alone, or -1
     cdef char* held     # [variables]: whether it is in a leaf with a switch
+    cdef int* number    # [variables]: in the core, or -1
     cdef int switched   # such leaves
 
     # Returns the piece made of the components that are finished, or -1.
@@ -21,4 +22,5 @@ cdef class Reducer:
     cdef int graft(self, const Tree* core) noexcept nogil
 
     cdef int add(self, int u, int v, int piece) except -1 nogil
+    cdef int find_traits(self, const Leaves* leaves, Leaves* core) except -1 nogil
     cdef int with_hanging(self, int piece, int u, int v) noexcept nogil

@@ -14,7 +14,7 @@ from relpoly.graphs._containers cimport (
     remove_node,
 )
 
-from ._trees cimport init_tree, join, variables_of
+from ._trees cimport Traits, init_tree, join, variables_of
 
 
 cdef inline bint has_switch(const Leaves* leaves, int leaf) noexcept nogil:
@@ -89,7 +89,8 @@ cdef class Reducer:
         cdef int* switch_of = ends + 2 * room
         cdef int* number = <int*>self.arena.take(leaves.variables * sizeof(int))
         cdef int u, v, edge, leaf
-        core[0] = Leaves(0, 0, 0, ends, NULL, -1)
+        self.number = number
+        core[0] = Leaves(0, 0, 0, ends, NULL, -1, NULL)
         if self.switched:
             core.switch_of = switch_of
         for v in range(leaves.variables):
@@ -113,6 +114,33 @@ cdef class Reducer:
                 self.piece[core.count] = self.with_hanging(leaf, u, v)
                 core.count += 1
         free_adjacency(self.arena, &self.adjacency)
+        return 0 if leaves.traits == NULL else self.find_traits(leaves, core)
+
+    cdef int find_traits(self, const Leaves* leaves, Leaves* core) except -1 nogil:
+        # Each leaf of the core sums up those that it is made of.
+        cdef int pieces = leaves.count + self.tree.joins, piece, side, end, leaf
+        cdef int* owner = <int*>self.arena.take(pieces * sizeof(int))
+        cdef Traits* traits = <Traits*>self.arena.take_zeros(core.count * sizeof(Traits))
+        for piece in range(pieces):
+            owner[piece] = -1
+        for leaf in range(core.count):
+            owner[self.piece[leaf]] = leaf
+        for piece in range(pieces - 1, -1, -1):
+            leaf = owner[piece]
+            if leaf < 0:
+                continue
+            if piece >= leaves.count:
+                for side in range(2):
+                    owner[self.tree.children[2 * (piece - leaves.count) + side]] = leaf
+                continue
+            traits[leaf].arcs = min(traits[leaf].arcs + leaves.traits[piece].arcs, 2)
+            traits[leaf].terminals |= leaves.traits[piece].terminals > 0
+            for side in range(2):
+                for end in range(2):
+                    if self.number[leaves.ends[2 * piece + side]] == core.ends[2 * leaf + end]:
+                        traits[leaf].ways[end] |= leaves.traits[piece].ways[side]
+        core.traits = traits
+        self.arena.give(owner)
         return 0
 
     cdef int with_hanging(self, int piece, int u, int v) noexcept nogil:

@@ -7,6 +7,19 @@ cdef enum:
     DEPTH = 40          # a program's stack: the larger subtree goes first, so log2(leaves) + 1
     WIDTHS = 512        # columns of a Growth table; wider boundaries read the last
     MARKINGS = 5        # its rows: 0, 1, 2, 3, or more terminals inside a piece
+    BOOSTS = 64         # rows and columns of `Growth.boost`
+    # The ways of a node in a piece have a bit if some arc of the piece leads into it, and one if
+    # some leads out. Shifted by OUTSIDE come the same two bits for the rest of the graph.
+    IN = 1
+    OUT = 2
+    INSIDE = IN | OUT
+    OUTSIDE = 2
+
+
+cdef struct Traits:     # of a leaf, where links are one-way
+    int ways[2]         # at each end
+    int arcs            # its one-way links. Between two nodes, more than two act as two.
+    int terminals       # each of which is counted in one leaf
 
 
 cdef struct Leaves:     # see leaves.py
@@ -16,6 +29,7 @@ cdef struct Leaves:     # see leaves.py
     const int* ends         # [2 * count]
     const int* switch_of    # [count]: -1 for none. NULL without switches.
     int pinned          # a node that never leaves the boundary, or -1
+    const Traits* traits    # [count], or NULL if every link is two-way
 
 
 cdef struct Tree:
@@ -31,6 +45,11 @@ cdef struct Growth:
     const double* rows      # [MARKINGS * WIDTHS]
     const double* entries   # [WIDTHS]: numbers that a row carries
     double agreement        # share of the row pairs that agree on one shared node
+    # With one-way links. See `growth.OneWay`.
+    const double* boost     # [BOOSTS * BOOSTS]
+    double spread
+    int needs
+    bint token
 
 
 cdef struct Survey:

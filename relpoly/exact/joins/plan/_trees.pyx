@@ -108,7 +108,7 @@ cdef int survey(
                 if unseen[v] == 0 and v != leaves.pinned:
                     other = holder(top, first[v])
                     next_due[v], other.due = other.due, v
-            top.rows = top.entries = growth.rows[width - top.switches] * (1 + 0.5 * top.switches)
+            top.rows = top.entries = growth.rows[width - top.switches] + top.switches
         else:
             held = 0
             for i in range(depth):
@@ -116,8 +116,9 @@ cdef int survey(
             depth -= 1
             top, other = &stack[depth - 1], &stack[depth]
             pairs = top.rows * other.rows
-            if top.shared_switches:
+            if top.switches or other.switches:  # every setting of them is taken to occur
                 pairs = max(pairs / doubled(1, top.shared_switches), top.rows, other.rows)
+                pairs = max(pairs, doubled(1, top.switches + other.switches - top.shared_switches))
             if growth.agreement != 1:  # every set of failed nodes occurs, and has its rows
                 pairs *= pow(growth.agreement, min(top.shared - top.shared_switches, <int>WIDTHS))
                 width = min(top.width + other.width - top.shared, WIDTHS - 1)

@@ -3,17 +3,18 @@
 Each group is a *switch*, a bit that is set where the group has failed. Like a node, a switch is on
 the boundary of a piece while it has leaves both inside and outside. An edge has at most one switch.
 An edge in several groups gets the result of a chain of *gates*: leaves with three switches, of
-which the last is set if either of the others is. Edges in the same groups share their gates.
+which the last is set if either of the others is. A gate that many edges shared would be one more
+switch on many boundaries. So each edge has its own, unless one gate takes the place of a group.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ....model.network import Indices
+from ....model.network import Indices, Mask
 from ....model.problem import ONE, Problem
 from ....runtime.budget import Budget
-from ._planner import bare_nodes
+from ._planner import WAYS, bare_nodes
 
 NO_SWITCH = -1
 
@@ -32,6 +33,8 @@ class Leaves(NamedTuple):
     """For each leaf, its switch or ``NO_SWITCH``. ``None`` without groups."""
     switch_rows: Indices | None = None
     """The input row of each switch's p, or ``ONE`` for the result of a gate."""
+    traits: Indices | None = None
+    """Shape (leaves, 4), with one-way links: the ``Traits`` of ``_trees.pxd``."""
 
     @property
     def variables(self) -> int:
@@ -41,7 +44,11 @@ class Leaves(NamedTuple):
 
 def leaves_of(problem: Problem, budget: Budget) -> Leaves:
     leaves = without_groups(problem.n, problem.root, problem.ends, problem.edge_rows)
-    return _with_switches(leaves, problem, budget) if problem.groups else leaves
+    if problem.groups:
+        leaves = _with_switches(leaves, problem, budget)
+    if problem.one_way is None:
+        return leaves
+    return leaves._replace(traits=_traits(problem, problem.one_way, len(leaves.ends)))
 
 
 def without_groups(n: int, root: int, ends: Indices, rows: Indices) -> Leaves:
@@ -70,7 +77,9 @@ def _with_switches(leaves: Leaves, problem: Problem, budget: Budget) -> Leaves:
         edges, own = groups[group], n + group
         before = switch_of[edges]
         gated = (before != NO_SWITCH) & (before != own)
-        inputs, gate_of = np.unique(before[gated], return_inverse=True)
+        inputs, gate_of = before[gated], np.arange(np.count_nonzero(gated))
+        if gated.all() and (inputs == inputs[0]).all():
+            inputs, gate_of = inputs[:1], np.zeros_like(gate_of)
         switch_of[edges] = own
         switch_of[edges[gated]] = switches + gate_of
         results = np.arange(switches, switches + len(inputs))
@@ -85,3 +94,24 @@ def _with_switches(leaves: Leaves, problem: Problem, budget: Budget) -> Leaves:
         switch_of=np.append(switch_of, more[:, 2]),
         switch_rows=np.pad(problem.group_rows, (0, gates), constant_values=ONE).astype(np.int32),
     )
+
+
+def _traits(problem: Problem, one_way: Mask, leaves: int) -> Indices:
+    (into, out_of), root = WAYS, problem.root
+    traits = np.zeros((leaves, 4), dtype=np.int32)
+    tails, heads = problem.ends.T
+    forward, back = (
+        (tails != heads) & (heads != root),
+        (tails != heads) & (tails != root) & ~one_way,
+    )
+    traits[: problem.m, 0] = out_of * forward + into * back
+    traits[: problem.m, 1] = into * forward + out_of * back
+    traits[: problem.m, 2] = one_way
+    if problem.terminals is not None:
+        leaf_at = np.full(problem.n, leaves)
+        leaf_at[tails[back]], leaf_at[heads[forward]] = (
+            np.flatnonzero(back),
+            np.flatnonzero(forward),
+        )
+        traits[:, 3] = np.bincount(leaf_at[problem.terminals], minlength=leaves)[:leaves]
+    return traits

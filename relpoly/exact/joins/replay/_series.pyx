@@ -58,14 +58,16 @@ cdef inline void convolve(
     const Ring* ring
 ) noexcept nogil:
     # Adds the first `length` coefficients of a * b to `out`.
+    cdef number factor
     cdef int i, j
     if number is double:
         if b_length > SHORT:
             convolve_floats(ring.level, a, a_length, b, b_length, out, length)
             return
     for j in range(b_length):
-        for i in range(min(a_length, length - j) if b[j] != 0 else 0):
-            add_product(&out[i + j], b[j], a[i], ring)
+        factor = b[j]
+        for i in range(min(a_length, length - j) if factor != 0 else 0):
+            add_product(out + j + i, factor, a[i], ring)
 
 
 cdef inline void add_tail(
@@ -115,29 +117,92 @@ cdef int multiply(
     return arena.tick(20 + a_length)
 
 
-cdef size_t lay_out(Record record, int s, Table* tables, int last) noexcept nogil:
-    # Finds the powers that each entry of a step can have. Returns how many there are in all.
+cdef Term* sorted_terms(Arena arena, Record record, int s, size_t* count) except NULL nogil:
+    # A step's terms by their result, and then by their right factor. It is two counting sorts.
     cdef const Step* step = &record.step[s]
-    cdef Series* out = tables[s].series
-    cdef const Term* terms
+    cdef int first = record.step[s - 1].segments if s else 0, segment
+    cdef size_t t
+    cdef Term* terms
+    count[0] = 0
+    for segment in range(first, step.segments):
+        count[0] += record.segment[segment].count
+    terms, count[0] = <Term*>arena.take(count[0] * sizeof(Term)), 0
+    for segment in range(first, step.segments):
+        t = record.segment[segment].count
+        arena.copy(terms + count[0], record.segment[segment].terms, t * sizeof(Term))
+        count[0] += t
+    if step.right != INPUTS:
+        terms = sort_by(arena, terms, count[0], record.step[step.right].entries, False)
+        terms = sort_by(arena, terms, count[0], step.entries, True)
+    return terms
+
+
+cdef Term* sort_by(
+    Arena arena, Term* terms, size_t count, size_t values, bint by_result
+) except NULL nogil:
+    # Takes `terms`, and returns the result.
+    cdef Term* ordered = <Term*>arena.take(count * sizeof(Term))
+    cdef size_t* place = <size_t*>arena.take_zeros((values + 1) * sizeof(size_t))
+    cdef size_t t, value
+    for t in range(count):
+        place[(terms[t].out if by_result else terms[t].right) + 1] += 1
+    for value in range(values):
+        place[value + 1] += place[value]
+    for t in range(count):
+        value = terms[t].out if by_result else terms[t].right
+        ordered[place[value]] = terms[t]
+        place[value] += 1
+        if t % 4096 == 0:
+            arena.tick(50000)
+    arena.give(place)
+    arena.give(terms)
+    return ordered
+
+
+cdef size_t lay_out(
+    const Term* terms, size_t count, const Series* left, const Series* right, Series* out,
+    size_t entries, int last
+) noexcept nogil:
+    # Finds the powers that each entry of a step can have. Returns how many there are in all.
     cdef Series x, y
     cdef Series* z
     cdef size_t t, total = 0
-    cdef int segment
-    for t in range(step.entries):
+    for t in range(entries):
         out[t] = Series(0, last, 0)
-    for segment in range(record.step[s - 1].segments if s else 0, step.segments):
-        terms = record.segment[segment].terms
-        for t in range(record.segment[segment].count):
-            x, y = tables[step.left].series[terms[t].left], tables[step.right].series[terms[t].right]
-            z = &out[terms[t].out]
-            if x.end > x.low and y.end > y.low:
-                z.low = min(z.low, x.low + y.low)
-                z.end = max(z.end, min(x.end + y.end - 1, last + 1))
-    for t in range(step.entries):
+    for t in range(count):
+        x, y, z = left[terms[t].left], right[terms[t].right], &out[terms[t].out]
+        if x.end > x.low and y.end > y.low:
+            z.low = min(z.low, x.low + y.low)
+            z.end = max(z.end, min(x.end + y.end - 1, last + 1))
+    for t in range(entries):
         out[t].start, out[t].end = total, max(out[t].end, out[t].low)
         total += out[t].end - out[t].low
     return total
+
+
+cdef inline Series add_up(
+    const Term* terms, size_t count, const Series* series, const number* numbers, number* total,
+    const Ring* ring
+) noexcept nogil:
+    # The sum of the terms' left factors. `total` has room for every power.
+    cdef Series whole = Series(0, ring.last, 0), x
+    cdef size_t t
+    cdef int i
+    for t in range(count):
+        x = series[terms[t].left]
+        if x.end > x.low:
+            whole.low, whole.end = min(whole.low, x.low), max(whole.end, x.end)
+    whole.start, whole.end = whole.low, max(whole.end, whole.low)
+    for i in range(whole.low, whole.end):
+        total[i] = 0
+    for t in range(count):
+        x = series[terms[t].left]
+        for i in range(x.end - x.low):
+            (total + x.low)[i] += (numbers + x.start)[i]
+    if number is uint64_t:
+        for i in range(whole.low, whole.end):
+            total[i] %= ring.prime
+    return whole
 
 
 cdef inline void trim(number* numbers, Series* series, const Ring* ring) noexcept nogil:
@@ -156,24 +221,37 @@ cdef inline void trim(number* numbers, Series* series, const Ring* ring) noexcep
 
 
 cdef int replay_step(
-    Arena arena, Record record, int s, Table* tables, const number* left, const Ring* ring
+    Arena arena, Record record, int s, Table* tables, number* scratch, const Ring* ring
 ) except -1 nogil:
+    # Terms that differ only in their left factor share one product, with the sum of those.
     cdef const Step* step = &record.step[s]
-    cdef const number* right = <const number*>tables[step.right].numbers
-    cdef number* out
-    cdef Term term
-    cdef size_t t
-    cdef int segment, side, operand
-    tables[s].series = <Series*>arena.take(step.entries * sizeof(Series))
-    out = <number*>arena.take_zeros(lay_out(record, s, tables, ring.last) * sizeof(number))
-    tables[s].numbers = out
-    for segment in range(record.step[s - 1].segments if s else 0, step.segments):
-        for t in range(record.segment[segment].count):
-            term = record.segment[segment].terms[t]
-            multiply(
-                arena, left, tables[step.left].series[term.left],
-                right, tables[step.right].series[term.right], out, tables[s].series[term.out], ring,
-            )
+    cdef Table left = tables[step.left], right = tables[step.right]
+    cdef size_t count, t = 0, run
+    cdef Term* terms = sorted_terms(arena, record, s, &count)
+    cdef Series* series = <Series*>arena.take(step.entries * sizeof(Series))
+    cdef number* out = <number*>arena.take_zeros(
+        sizeof(number)
+        * lay_out(terms, count, left.series, right.series, series, step.entries, ring.last)
+    )
+    cdef const number* factor
+    cdef Series x
+    cdef int side, operand
+    tables[s] = Table(series, out)
+    while t < count:
+        run, factor, x = 1, <const number*>left.numbers, left.series[terms[t].left]
+        while t + run < count and run < LONGEST and (
+            terms[t + run].out == terms[t].out and terms[t + run].right == terms[t].right
+        ):
+            run += 1
+        if run > 1:
+            factor, x = scratch, add_up(terms + t, run, left.series, factor, scratch, ring)
+            arena.tick(run * (x.end - x.low))
+        multiply(
+            arena, factor, x, <const number*>right.numbers, right.series[terms[t].right], out,
+            series[terms[t].out], ring,
+        )
+        t += run
+    arena.give(terms)
     for t in range(step.entries):
         trim(out, &tables[s].series[t], ring)
         arena.tick(10 * (1 + <long long>tables[s].series[t].end - tables[s].series[t].low))
@@ -193,9 +271,10 @@ def expand(
 
     Input r stands for ``inputs[r] * z ** powers[r]``. There are fewer than 2**30 coefficients.
     """
-    cdef Ring ring = Ring(<int>coefficients.shape[0] - 1, level, prime, (1ULL << 63) // prime * prime)
+    cdef Ring ring = Ring(coefficients.shape[0] - 1, level, prime, (1ULL << 63) // prime * prime)
     cdef Table* tables = <Table*>arena.take((record.steps + 1) * sizeof(Table)) + 1
     cdef Series* given = <Series*>arena.take(inputs.shape[0] * sizeof(Series))
+    cdef number* scratch = <number*>arena.take(coefficients.shape[0] * sizeof(number))
     cdef Series result
     cdef int s, power
     tables[INPUTS] = Table(given, &inputs[0])
@@ -204,9 +283,7 @@ def expand(
             power = min(powers[s], ring.last)
             given[s] = Series(s, power, power + (inputs[s] != 0))
         for s in range(record.steps):
-            replay_step(
-                arena, record, s, tables, <const number*>tables[record.step[s].left].numbers, &ring
-            )
+            replay_step(arena, record, s, tables, scratch, &ring)
         s = record.steps - 1
         result = tables[s].series[output]
         for power in range(result.low, result.end):

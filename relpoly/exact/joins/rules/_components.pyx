@@ -41,7 +41,7 @@ cdef class Components(Partitions):
         self.most_terms = MAX_WIDTH + 1
 
     def growth(self):
-        return growth.of_partitions(self.layout.mark, False)
+        return growth.of_partitions(self.layout.mark, 1)
 
     cdef int node_terms(self, Table* leaf, int v, NodeTerm* terms) except -1 nogil:
         cdef uint32_t key = self.leaf_key(leaf, 0, False)

@@ -42,7 +42,7 @@ cdef class Connectivity(Partitions):
     def growth(self):
         if self.induced:
             return growth.of_induced_partitions()
-        return growth.of_partitions(self.layout.mark, self.layout.mortal)
+        return growth.of_partitions(self.layout.mark, 1 + self.layout.mortal)
 
     cdef int node_terms(self, Table* leaf, int v, NodeTerm* terms) except -1 nogil:
         cdef uint32_t p = chance_of(self, v), key = self.leaf_key(leaf, 0, False)

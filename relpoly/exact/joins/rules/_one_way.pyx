@@ -36,7 +36,6 @@ cdef class OneWay(Relations):
     cdef int terminals                  # other than the root
     cdef bint keep_failures             # whether doomed rows are added up, and not dropped
     cdef uint32_t success, failure      # outputs
-    cdef object problem
     # Of the join under way:
     cdef int old_needs                  # those of the two sides. The leaving terminals' follow.
     cdef uint64_t members               # the slots that a need of the result may hold
@@ -45,19 +44,21 @@ cdef class OneWay(Relations):
     def __init__(self, problem):
         cdef const unsigned char[::1] flags
         super().__init__(problem)
-        self.problem, self.terminals = problem, problem.n - 1
+        self.terminals = problem.n - 1
         if problem.terminals is not None:
             marked = np.zeros(problem.n, dtype=np.uint8)
             marked[problem.terminals] = marked[problem.root] = 1
             if (count := np.count_nonzero(marked)) < problem.n:
-                flags = self.marked = marked
+                flags = marked
+                self.arrays.append(marked)
                 self.terminal, self.terminals = &flags[0], count - 1
         self.guess_bits = self.node_rows != NULL and self.terminal != NULL
         self.keep_failures = Output.DISCONNECTED in problem.outputs
         self.success, self.failure = Output.CONNECTED, Output.DISCONNECTED
 
     def growth(self):
-        return growth.of_relations(self.problem, self.terminal != NULL, self.guess_bits)
+        guesses = 1 + self.guess_bits
+        return growth.of_relations(guesses, guesses + 1, needs=self.terminal != NULL)
 
     cdef bint is_target(self, int v) noexcept nogil:
         return self.terminal == NULL or self.terminal[v] != 0

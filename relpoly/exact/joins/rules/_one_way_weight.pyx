@@ -21,15 +21,14 @@ from relpoly.model.measures import Output
 @cython.final
 cdef class OneWayWeight(Relations):
     cdef uint32_t reached, lost     # outputs
-    cdef object problem
 
     def __init__(self, problem):
         super().__init__(problem)
-        self.problem, self.exclusive = problem, True
+        self.exclusive = True
         self.reached, self.lost = Output.REACHED, Output.LOST
 
     def growth(self):
-        return growth.of_relations(self.problem, False, self.guess_bits, token=True)
+        return growth.of_relations(1 + self.guess_bits, 2 + self.guess_bits, token=True)
 
     cdef int node_terms(self, Table* leaf, int v, NodeTerm* terms) except -1 nogil:
         cdef uint32_t p = chance_of(self, v), weight = self.weight_rows[v]

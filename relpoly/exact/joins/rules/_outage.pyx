@@ -23,15 +23,15 @@ from relpoly.model.measures import Output
 @cython.final
 cdef class Outage(Relations):
     cdef uint32_t output
-    cdef object problem
 
     def __init__(self, problem):
         super().__init__(problem)
-        self.problem, self.guess_bits, self.output = problem, 2, Output.OUTAGE
+        self.guess_bits, self.output = 2, Output.OUTAGE
         self.weight_rows = self.hold(problem.z_row + np.arange(problem.n, dtype=np.int32))
 
     def growth(self):
-        return growth.of_outages(self.problem, self.node_rows != NULL)
+        guesses = 2 + (self.node_rows != NULL)
+        return growth.of_relations(guesses, guesses)
 
     cdef int guesses_at(self, int v) noexcept nogil:
         return Relations.guesses_at(self, v) | (v != self.root) << CUT_OFF

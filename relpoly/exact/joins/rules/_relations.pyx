@@ -19,7 +19,7 @@ from relpoly.runtime._arena cimport Arena
 
 from ._rule cimport NO_ROW, ONE, TILE, EdgeCase, Shape, chance_of, key_of
 
-from relpoly.model.errors import LimitExceeded
+from relpoly.exact.joins.errors import TooWide
 
 cdef extern from "exact/joins/rules/planes.h" nogil:
     void transpose(int level, uint64_t* words)
@@ -93,7 +93,7 @@ cdef inline bint lies_outside(Span span, const Table* table) noexcept nogil:
 
 
 cdef int refuse() except -1 with gil:
-    raise LimitExceeded("a table for one-way links has too many ways to reach its boundary")
+    raise TooWide("a table for one-way links has too many ways to reach its boundary")
 
 
 cdef class Relations(Rule):

@@ -224,7 +224,7 @@ cdef class Tokens(Partitions):
         self.together, self.apart = Output.TOGETHER, Output.APART
 
     def growth(self):
-        return growth.of_partitions(False, self.layout.mortal, self.tokens)
+        return growth.of_partitions(False, 1 + self.layout.mortal, self.tokens)
 
     cdef int node_terms(self, Table* leaf, int v, NodeTerm* terms) except -1 nogil:
         cdef uint32_t p = chance_of(self, v), weight = self.weight_rows[v]

@@ -1,34 +1,55 @@
-"""Rewrites one-way links as the two-way edges that they are equivalent to."""
+"""Rewrites a problem with one-way links as an equivalent one with fewer of them."""
 
 import numpy as np
 
+from ....graphs._strong import strong_components
 from ....model.measures import Output
-from ....model.network import Indices
+from ....model.network import Indices, Mask
 from ....model.problem import Problem
+from ....runtime._arena import Arena
+from ....runtime.budget import Budget
 
 
 def fewest_arcs(problem: Problem) -> Problem:
-    """A problem with the same inputs and outputs. An arc that is not needed becomes a loop.
+    """A problem with the same inputs and outputs. An edge that is of no use becomes a loop.
 
-    An arc into the root is of no use, and one out of it is as good as a two-way edge.
-
-    A search from the root tries at most one of two opposite arcs: the one from the end that it
-    reaches first. So if both read the same input row, and fail with the same groups, they act as
-    one two-way edge. Arcs with rows of their own stay apart, so each keeps its own derivative.
+    - An edge is of no use unless it lies on a walk from the root to a target.
+    - An arc out of the root is as good as a two-way edge, and one into it is of no use.
+    - All terminals must be reached anyway. So an arc from one, with no way back to it, may as
+      well come from the root.
+    - A search from the root tries at most one of two opposite arcs: the one from the end that it
+      reaches first. So if both read the same input row, and fail with the same groups, they act
+      as one two-way edge. Arcs with rows of their own stay apart, and keep their own derivatives.
     """
     if problem.one_way is None:
         return problem
-    ends, root = problem.ends.copy(), problem.root
-    ends[problem.one_way & (ends[:, 1] == root), 0] = root
-    one_way = problem.one_way & (ends[:, 0] != root) & (ends[:, 0] != ends[:, 1])
+    n, root, ends, one_way = problem.n, problem.root, problem.ends.copy(), problem.one_way
+    about_terminals = problem.outputs[0] in (Output.CONNECTED, Output.DISCONNECTED)
+    targets = np.arange(n) if problem.terminals is None else problem.terminals
+    ends[one_way & (ends[:, 1] == root), 0] = root
+    with Arena(Budget({}), "planning") as arena:
+        if about_terminals:
+            tail, head = strong_components(arena, n, _arcs(ends, one_way, root))[ends].T
+            ends[one_way & (tail != head) & np.isin(ends[:, 0], targets), 0] = root
+        back = np.column_stack((targets, np.full_like(targets, root)))
+        walks = np.vstack((_arcs(ends, one_way, root), back), dtype=np.int32)
+        component = strong_components(arena, n, walks)
+    useless = (component[ends] != component[root]).any(axis=1)
+    ends[useless, 1] = ends[useless, 0]
+    one_way = one_way & (ends[:, 0] != root) & (ends[:, 0] != ends[:, 1])
     kept, opposite = _opposite_arcs(problem, np.flatnonzero(one_way).astype(np.int32))
     one_way[kept] = one_way[opposite] = False
     ends[opposite, 1] = ends[opposite, 0]
     if one_way.any():
         return problem.replace(ends=ends, one_way=one_way)
     # Among two-way edges, the root of a problem about terminals is a terminal like any other.
-    about_terminals = problem.outputs[0] in (Output.CONNECTED, Output.DISCONNECTED)
     return problem.replace(ends=ends, one_way=None, root=-1 if about_terminals else root)
+
+
+def _arcs(ends: Indices, one_way: Mask, root: int) -> Indices:
+    """Each way that an edge can be used."""
+    arcs = np.vstack((ends, ends[~one_way, ::-1]))
+    return arcs.compress(arcs[:, 1] != root, axis=0)
 
 
 def _opposite_arcs(problem: Problem, arcs: Indices) -> tuple[Indices, Indices]:
