@@ -177,12 +177,13 @@ def _edges(
             [*map(to_rational, polled(given)), Fraction()] if exact else given, True, ()
         )
         rate, repair, length = numbers.values[: 3 * network.m].reshape(3, network.m)
-        with np.errstate(over="raise"):
+        with np.errstate(over="raise", under="raise"):
             rate = rate * length
             odds = rate * repair
     except (OverflowError, FloatingPointError):
         raise InputError(
-            "a rate times a length and a repair time is too large for a float; use other units"
+            "a rate times a length and a repair time is too large or too small for a float; give "
+            "them as fractions.Fraction"
         ) from None
     q = Probabilities(odds / (1 + odds), True, (), numbers.rational)
     return _Edges(q, 1 / (1 + odds), rate / (1 + odds))

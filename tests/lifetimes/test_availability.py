@@ -174,6 +174,7 @@ def test_marked_edges():
         ({"per": "length"}, r"length.* of edge \(0, 1\) is negative"),
         ({"per": "km"}, "has no attribute 'km'"),
         ({"failure_rate": 1e200, "repair_time": 1e200}, "too large"),
+        ({"failure_rate": 1e-200, "repair_time": 1e-200}, "too small"),
         ({"measure": rp.NodeConnectedness()}, "does not serve NodeConnectedness"),
     ],
 )

@@ -71,6 +71,7 @@ def test_checkpoints(tmp_path, monkeypatch):
     assert jobs(checkpoint=tmp_path) == [signature, pytest.approx(curve), pytest.approx(frequency)]
 
 
+@pytest.mark.slow
 def test_another_process_gives_the_same():
     with ProcessPoolExecutor(1, get_context("spawn")) as executor:
         assert jobs(executor=executor) == jobs()
