@@ -40,6 +40,13 @@ def positions(network: Network, pos: Mapping[Any, Any] | str | None = None) -> P
     return _fill_in(network, points, missing) if missing.any() else points
 
 
+def has_coordinates(network: Network) -> bool:
+    """Whether ``positions`` takes them from the nodes, and not from a layout."""
+    nodes = [] if network.source is None else network.source.nodes(data=True)
+    own = (_own_point(data) for _, data in nodes)
+    return len({point for point in own if not math.isnan(point[0])}) > 1
+
+
 def _point(value: Any) -> tuple[float, float]:
     """Two finite numbers, or NaN. Graphviz writes a position as "x,y" or "x,y!"."""
     try:

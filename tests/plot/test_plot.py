@@ -152,6 +152,13 @@ def test_labels_stay_text():
         (lambda: rp.plot.unreliability(5 * LINK), "exceeds 1"),
         (lambda: rp.plot.bounds(SimpleNamespace(lower=0.1, upper=0.2)), "Polynomials"),
         (lambda: rp.plot.estimate(0.5), "relpoly.estimate"),
+        (lambda: rp.plot.exceedance([[0.5, 0.5]]), "one row"),
+        (lambda: rp.plot.exceedance([0.5, 0.4]), "add up to 1"),
+        (lambda: rp.plot.availability(0.5), "relpoly.availability"),
+        (lambda: rp.plot.lifetime(rp.lifetime([(0, 1)], 1.0), t=3), "two times"),
+        (lambda: rp.plot.survival_signature([1]), "relpoly.survival_signature"),
+        (lambda: rp.plot.cuts([(0, 1)], [{(0, 1)}]), "likeliest_cuts"),
+        (lambda: rp.plot.ranking({"a": np.nan}), "number"),
         (lambda: rp.plot.importance([(0, 1)], {}), "missing"),
         (lambda: rp.plot.importance([(0, 1)], {(0, 1): np.nan}), "finite"),
         (lambda: rp.plot.reachability([(0, 1)], [1, 1]), "must map"),
@@ -176,3 +183,51 @@ def test_labels_may_list_the_nodes_to_name():
     assert [text.get_text() for text in ax.texts] == ["0", "3"]
     with pytest.raises(rp.InputError, match="label 9 is not a node"):
         rp.plot.reachability(G, rp.reachability(G, 0, 0.9), labels=[9])
+
+
+def test_exceedance_keeps_the_digits_of_its_tail():
+    law = rp.outage_distribution(nx.cycle_graph(4), 0, 1 - 2.0**-40)
+    x, y = rp.plot.exceedance(law, unit=5).lines[0].get_data()
+    assert x.tolist() == [0, 5, 10, 15]
+    assert y[1:] == pytest.approx(np.array([6, 3, 1]) * 2.0**-80, rel=1e-9, abs=0)
+    rp.plot.exceedance([1.0]).figure.canvas.draw()
+
+
+def test_availability_places_each_result_or_names_it():
+    results = {name: rp.availability([(0, 1)], rate, 0.25) for name, rate in (("a", 1), ("b", 0))}
+    ax = rp.plot.availability(results)
+    assert ax.collections[0].get_offsets().tolist() == [[0.25, 0.8]]
+    assert ax.texts[0].get_text().endswith(": b")
+    assert np.prod(ax.lines[0].get_xydata(), axis=1) == pytest.approx([0.1, 0.1])
+
+
+@pytest.mark.parametrize("rate", [1e-7, 3.0])
+def test_a_survival_curve_finds_its_own_times(rate):
+    t, alive = rp.plot.lifetime(rp.lifetime([(0, 1)], rate)).lines[0].get_data()
+    assert alive == pytest.approx(np.exp(-rate * t))
+    assert 0.004 < alive[-1] <= 0.01
+
+
+def test_signatures_of_any_number_of_types():
+    def drawn(types):
+        ring = [(0, 1), (1, 2), (2, 0)]
+        found = rp.survival_signature(ring, dict(zip(ring, types, strict=True)))
+        return rp.plot.survival_signature(found)
+
+    assert drawn("aaa").lines[0].get_ydata().tolist() == [0, 0, 1, 1]
+    assert drawn("aab").images[0].get_array().tolist() == [[0, 0, 1], [0, 1, 1]]
+    assert [line.get_ydata().tolist() for line in drawn("abc").lines] == [[1, 1]] * 3
+
+
+def test_cuts_are_drawn_at_their_edges():
+    G, pos = [(0, 1), (1, 2), (2, 0), (2, 3)], {v: (v, v * v) for v in range(4)}
+    ax = rp.plot.cuts(G, rp.likeliest_cuts(G, 0.9), pos=pos)
+    assert ax.collections[2].get_segments()[0].tolist() == [[2, 4], [3, 9]]
+    assert [len(lines.get_segments()) for lines in ax.collections[2:]] == [1, 2, 2, 2]
+
+
+def test_an_infinite_ratio_is_drawn_as_the_largest():
+    values = {(0, 1): 2.0, (1, 2): np.inf}
+    assert rp.plot.importance(list(values), values).collections[0].get_array().tolist() == [2, 2]
+    first, second = rp.plot.ranking(values).patches
+    assert first.get_width() > second.get_width() == 2
