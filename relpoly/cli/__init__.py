@@ -5,8 +5,9 @@ import sys
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
-from ..model.errors import LimitExceeded, RelpolyError
+from ..model.errors import LimitExceeded, RelpolyError, RelpolyWarning
 from .messages import UsageError, tell
 from .parser import parse
 
@@ -19,7 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command on ``argv``, by default that of the process. Returns the exit status."""
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: tell("warning", message)
+            warnings.simplefilter("always", RelpolyWarning)
+            warnings.showwarning = partial(_show_once, set())
             _run(sys.argv[1:] if argv is None else argv)
             sys.stdout.flush()
         return 0
@@ -54,6 +56,12 @@ def _run(argv: Sequence[str]) -> None:
     from .running import run
 
     run(args)
+
+
+def _show_once(shown: set[str], message: object, category: type, *_: object, **__: object) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        tell("note" if issubclass(category, RelpolyWarning) else "warning", message)
 
 
 def _fail(message: object, status: int) -> int:

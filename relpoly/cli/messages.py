@@ -6,14 +6,15 @@ from collections.abc import Callable
 from contextlib import suppress
 
 _READING = (
-    "encoding|delimiter|decimal|header|columns|sheet|probability|names|entries|inactive|mirrored"
+    "encoding|delimiter|decimal|header|columns|sheet|probability|names|entries|inactive|mirrored|"
+    "directed|elements|kind|tolerance|relative|per"
 )
 _WORDING: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\brelpoly\.(enclose|estimate|bounds|plan)\b", r"'relpoly \1'"),
     (r"\bprobability=('.*?'), but the edges", r"there is no column or attribute \1; the edges"),
     (r"\bneeds p\b", "needs -p"),
-    (r"\bdirected=True to keep directions, or ", ""),
-    (r"\b(ignore_direction|header|tanks)=True\b", r"--\1"),
+    (r"\bgive the probabilities as fractions\.Fraction", "write -p as a fraction, such as 3/5"),
+    (r"\b(ignore_direction|header|tanks|directed)=True\b", r"--\1"),
     (r"\b(header|probability)=False\b", r"--no-\1"),
     (r"\bcolumns=\[([\w', ]+)\]", lambda found: "--columns " + re.sub("[' ]", "", found[1])),
     (rf"(?<![\w'/-])({_READING})=(?=['\"])", r"--\1 "),
@@ -28,6 +29,11 @@ class UsageError(Exception):
     """The arguments are wrong, whatever the file holds."""
 
 
+def flag(name: str) -> str:
+    """How the user writes the flag that has this attribute."""
+    return f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+
+
 def printable(text: str) -> str:
     """A name from a file must not break a line, or send commands to the terminal."""
     if text.isprintable():
@@ -35,10 +41,14 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def tell(kind: str, message: object) -> None:
+def reworded(message: object) -> str:
     text = str(message)
     for pattern, replacement in _WORDING:
         text = re.sub(pattern, replacement, text)
+    return text
+
+
+def tell(kind: str, message: object) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
-            print(f"relpoly: {kind}: {printable(text)}", file=sys.stderr)
+            print(f"relpoly: {kind}: {printable(reworded(message))}", file=sys.stderr)

@@ -1,4 +1,4 @@
-"""Reports as readable text, CSV and JSON. The formats are set out in docs/command-line.md."""
+"""Results as readable text, CSV and JSON. The formats are set out in docs/command-line.md."""
 
 import csv
 import json
@@ -13,43 +13,46 @@ from gmpy2 import mpq, mpz
 from ..model.notation import TEXT, Style
 from ..model.polynomial import Polynomial
 from .messages import printable, tell
-from .report import Node, Report
+from .result import Node, Result
 from .sources import Source
 
 JSON_FORMAT, JSON_VERSION = "relpoly.result", 1
 
 _FULL = Style(terms=sys.maxsize, digits=sys.maxsize)
+_DIGITS = 6
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write(report: Report, source: Source, args: Namespace, first: bool) -> None:
-    """Print one graph's report. ``first`` is false for the later graphs of a stream."""
+def write(result: Result, source: Source, args: Namespace, first: bool) -> None:
+    """Print one graph's result. ``first`` is false for the later graphs of a stream."""
     form = args.form or "F"
     if args.json:
-        document = _document(report, source, args.command, form)
+        document = _document(result, source, args.command, form)
         print(json.dumps(document, indent=None if source.code else 2, default=_for_json))
     elif source.code:
-        _write_line(report.tabulated(form), source.code, bool(args.csv), first)
+        _write_line(result.tabulated(form), source.code, bool(args.csv), first)
     elif args.csv:
-        table = report.tabulated(form)
+        table = result.tabulated(form)
         facts = table.facts
         _write_csv([[*table.columns, *facts], *([*row, *facts.values()] for row in table.rows)])
+    elif result.summary:
+        _write_summarised(result, bool(args.full))
     else:
-        _write_text(report.tabulated(form) if args.form else report, bool(args.full))
+        _write_text(result.tabulated(form) if args.form else result, bool(args.full))
     sys.stdout.flush()
 
 
-def _document(report: Report, source: Source, command: str, form: Any) -> dict[str, Any]:
+def _document(result: Result, source: Source, command: str, form: Any) -> dict[str, Any]:
     document: dict[str, Any] = {"format": JSON_FORMAT, "version": JSON_VERSION, "command": command}
     if source.code:
         document["graph"] = source.code
-    document |= {**source.counts, **report.facts}
-    for name, poly in report.polynomials.items():
+    document |= {**source.counts, **{name: _finite(x) for name, x in result.facts.items()}}
+    for name, poly in result.polynomials.items():
         document[name] = json.loads(poly.to_json(form=form))
-    if report.columns:
+    if result.columns:
         document["results"] = [
-            {name: _finite(cell) for name, cell in zip(report.columns, row, strict=True)}
-            for row in report.rows
+            {name: _finite(cell) for name, cell in zip(result.columns, row, strict=True)}
+            for row in result.rows
         ]
     return document
 
@@ -64,14 +67,14 @@ def _for_json(cell: Any) -> Any:
     return cell.label if isinstance(cell, Node) else str(cell)
 
 
-def _write_line(report: Report, code: str, as_csv: bool, first: bool) -> None:
+def _write_line(result: Result, code: str, as_csv: bool, first: bool) -> None:
     """One field a column: its cells, with spaces between."""
-    kept = range(report.echoes, len(report.columns))
-    fields = [" ".join([str(row[column]) for row in report.rows]) for column in kept]
+    kept = range(result.echoes, len(result.columns))
+    fields = [" ".join([str(row[column]) for row in result.rows]) for column in kept]
     if not as_csv:
         print("\t".join([code, *fields]))
         return
-    header = [["graph", *report.columns[report.echoes :]]] if first else []
+    header = [["graph", *result.columns[result.echoes :]]] if first else []
     _write_csv([*header, [Node(code), *fields]])
 
 
@@ -92,7 +95,23 @@ def _inert(node: Node) -> str:
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
 
 
-def _write_text(report: Report, full: bool) -> None:
+def rounded(cell: Any) -> str:
+    """A float to six digits. Near 1 those are the digits of its distance from 1."""
+    if not isinstance(cell, float):
+        return printable(str(cell))
+    nines = -math.ceil(math.log10(1 - cell)) if 0.9 < cell < 1 else 0
+    return repr(float(f"{cell:.{min(_DIGITS + nines, 17)}g}")).removesuffix(".0")
+
+
+def _write_summarised(result: Result, full: bool) -> None:
+    _write_aligned([[f"{name}:", text] for name, text in result.summary])
+    print()
+    text = (lambda cell: printable(str(cell))) if full else rounded
+    rows = [list(map(text, row)) for row in result.rows[: result.shown]]
+    _write_aligned([list(result.columns), *rows])
+
+
+def _write_text(result: Result, full: bool) -> None:
     cut = False
 
     def typeset(poly: Polynomial) -> str:
@@ -102,21 +121,21 @@ def _write_text(report: Report, full: bool) -> None:
         return text
 
     def shown(cell: Any) -> str:
-        is_coefficient = report.listing and report.columns[0] == "i" and isinstance(cell, mpz | mpq)
+        is_coefficient = result.listing and result.columns[0] == "i" and isinstance(cell, mpz | mpq)
         return typeset(Polynomial([cell])) if is_coefficient else printable(str(cell))
 
-    pairs = {name: typeset(poly) for name, poly in report.polynomials.items()}
-    rows = [[shown(cell) for cell in row] for row in report.rows]
-    if report.listing or len(rows) > 1:
-        _write_aligned([list(report.columns), *rows])
-        if report.facts:
+    pairs = {name: typeset(poly) for name, poly in result.polynomials.items()}
+    rows = [[shown(cell) for cell in row] for row in result.rows]
+    if result.listing or len(rows) > 1:
+        _write_aligned([list(map(printable, result.columns)), *rows])
+        if result.facts:
             print()
     elif rows:
-        pairs = dict(list(zip(report.columns, rows[0], strict=True))[report.echoes :])
-    if len(pairs) == 1 and not report.facts:
+        pairs = dict(list(zip(result.columns, rows[0], strict=True))[result.echoes :])
+    if len(pairs) == 1 and not result.facts:
         print(*pairs.values())
     else:
-        pairs |= {name: str(fact) for name, fact in report.facts.items()}
+        pairs |= {name: str(fact) for name, fact in result.facts.items()}
         _write_aligned([[f"{name}:", text] for name, text in pairs.items()])
     if cut:
         sys.stdout.flush()

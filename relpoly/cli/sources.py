@@ -7,19 +7,24 @@ import sys
 from argparse import Namespace
 from collections.abc import Hashable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from ..io.formats import BY_ALIAS, detect
 from ..io.graph6 import is_graph6, iter_graph6
 from ..io.limits import MAX_BYTES, shown
 from ..io.options import Options
 from ..io.reader import find_node, load
-from ..io.text import read_all
+from ..io.text import decode, read_all, unpack
 from ..io.values import names_failure, names_success
-from ..model.errors import InputError, LimitExceeded
+from ..model.errors import InputError, LimitExceeded, RelpolyError
+from ..model.inputs import as_network
 from ..model.network import Network
+from ..report.names import link_ids
 from .flags import READING
 from .messages import tell
 
@@ -27,7 +32,8 @@ _TOPOHUB = "topohub:"
 _GRAPH6 = ("graph6", "sparse6", "g6", "s6")
 
 
-class Source(NamedTuple):
+@dataclass(frozen=True)
+class Source:
     graph: Any
     """A NetworkX graph from a file, or a ``Network`` from a stream."""
     name: str
@@ -36,6 +42,27 @@ class Source(NamedTuple):
     """Its line, if it is from a stream."""
     probability: str | None = None
     """The column or attribute that the reader turned into ``"p"``."""
+    assumed: list[str] = field(default_factory=list)
+    """What the command took for granted about the graph, in sentences."""
+
+    def assume(self, note: str) -> None:
+        if note not in self.assumed:
+            self.assumed.append(note)
+
+    @cached_property
+    def network(self) -> Network:
+        """Validated once for all calls. A graph is directed only if its directions are meant."""
+        if isinstance(self.graph, Network) or not self.graph.is_directed():
+            return as_network(self.graph)
+        network = as_network(self.graph, "one_way")
+        if network.one_way is not None:
+            self.assume(f"links that work in one direction only: {network.one_way.sum():,}")
+        return network
+
+    @cached_property
+    def link_ids(self) -> list[Any]:
+        """The name that the file gives each link, or ``None``."""
+        return link_ids(self.network)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -45,7 +72,9 @@ class Source(NamedTuple):
 
     @property
     def notes(self) -> list[str]:
-        return [] if self.code else [*self.graph.graph.get("notes", []), *_islands(self.graph)]
+        if self.code:
+            return []
+        return [*self.graph.graph.get("notes", []), *_islands(self.graph), *self.assumed]
 
     def node(self, text: str) -> Hashable:
         if not isinstance(self.graph, Network):
@@ -85,6 +114,8 @@ def _islands(G: Any) -> list[str]:
 def sources(args: Namespace) -> Iterator[Source]:
     """One graph, or each graph of a stream as it arrives."""
     options = {name: getattr(args, name) for name in Options.__optional_keys__ & READING.keys()}
+    options["directed"] = args.directed or None
+    by_format = args.of_supply and args.directed is None and not args.ignore_direction
     column = args.p or args.q
     if isinstance(column, str) and "node-reliability" not in (args.command, args.measure):
         # The reader then takes percentages and any letter case, and names the line of a fault.
@@ -93,8 +124,8 @@ def sources(args: Namespace) -> Iterator[Source]:
                 raise InputError(f"{column!r} and --probability name different columns")
             options["probability"] = column
         args.p, args.q = args.p and "p", args.q and "p"
-        return _checked(read(args.file, args.format, options), failing=bool(args.q))
-    return read(args.file, args.format, options)
+        return _checked(read(args.file, args.format, options, by_format), failing=bool(args.q))
+    return read(args.file, args.format, options, by_format)
 
 
 def _checked(found: Iterator[Source], failing: bool) -> Iterator[Source]:
@@ -117,7 +148,8 @@ def _checked(found: Iterator[Source], failing: bool) -> Iterator[Source]:
         yield source
 
 
-def read(file: str, format: str | None, options: Any) -> Iterator[Source]:
+def read(file: str, format: str | None, options: Any, by_format: bool = False) -> Iterator[Source]:
+    """With ``by_format``, the one-way links of an EPANET file are kept."""
     piped = file == "-"
     name = "standard input" if piped else file
     try:
@@ -132,8 +164,18 @@ def read(file: str, format: str | None, options: Any) -> Iterator[Source]:
             data, _ = read_all(stream, first)
     except OSError as error:
         raise InputError(f"cannot read {name}: {error.strerror or error}") from None
+    if by_format and _is_epanet(data, name, format, options):
+        options = options | {"directed": True}
     reading = load(data, name, format, options)  # its doubts are among the graph's notes
     yield Source(reading.graph, name, probability=reading.probability)
+
+
+def _is_epanet(data: bytes, name: str, format: str | None, options: Any) -> bool:
+    try:
+        format = format or detect(name, decode(unpack(data), options.get("encoding"))[0])
+    except RelpolyError:  # the reader will say why
+        return False
+    return BY_ALIAS.get(format.lower()) == "epanet"
 
 
 def _opened(file: str) -> AbstractContextManager[io.BufferedReader]:

@@ -1,7 +1,9 @@
-"""The values of flags: probabilities, counts, sizes and durations."""
+"""The values of flags: probabilities, amounts, counts, sizes and durations."""
 
 import re
+import sys
 from argparse import ArgumentTypeError
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,6 +18,7 @@ _BYTES = {"": 1, "b": 1} | {
     for suffix, base in (("", 1000), ("b", 1000), ("i", 1024), ("ib", 1024))
 }
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+_NAME = re.compile(r"[^0-9eE.,:/%+\s-]|^[eE]")
 
 
 class Points(NamedTuple):
@@ -28,47 +31,90 @@ class Points(NamedTuple):
 
 def probabilities(words: list[str], flag: str) -> Points | str:
     """Numbers, lists with commas and ``START:STOP:COUNT`` ranges; or else one name."""
-    if len(words) == 1 and re.search(r"[^0-9eE.,:/%+\s-]|^[eE]", words[0]):
+    if len(words) == 1 and _NAME.search(words[0]):
         return words[0]
+    return Points(_listed(words, flag, _probability), any("/" in word for word in words))
+
+
+def times(words: list[str]) -> list[float]:
+    return [float(x) for x in _listed(words, "--times", _not_negative)]
+
+
+def amount(text: str) -> float | str:
+    """A number, zero or more, or else the name of an attribute."""
+    return text if _NAME.search(text) else number(text)
+
+
+def amounts(text: str) -> list[float] | str:
+    if _NAME.search(text):
+        return text
+    return [float(x) for x in _listed([text], "--repair-time", _not_negative)]
+
+
+def number(text: str) -> float:
+    try:
+        return float(_not_negative(text, ""))
+    except UsageError:
+        raise ArgumentTypeError(f"must be a number, zero or more, not {text!r}") from None
+
+
+def positive(text: str) -> float:
+    if not (value := number(text)):
+        raise ArgumentTypeError(f"must be more than 0, not {text!r}")
+    return value
+
+
+def step(text: str) -> Fraction:
+    positive(text)
+    return _not_negative(text, "")
+
+
+def _listed(words: list[str], flag: str, read: Callable[[str, str], Fraction]) -> list[Fraction]:
     values = []
     for word in words:
         if re.fullmatch(r"[0-9]+,[0-9]+\s*%?", word):
+            apart = "write 4.0,8.0" if flag == "--repair-time" else "put a space between them"
             raise UsageError(
-                f"{flag} {word}: write decimals with a point, or put a space between two values"
+                f"{flag} {word}: write decimals with a point, or for two values {apart}"
             )
         for item in word.removesuffix(",").split(","):
-            values += _range(item, flag) if ":" in item else [_probability(item, flag)]
-    return Points(values, any("/" in word for word in words))
+            values += _range(item, flag, read) if ":" in item else [read(item, flag)]
+    return values
 
 
-def _range(text: str, flag: str) -> list[Fraction]:
+def _range(text: str, flag: str, read: Callable[[str, str], Fraction]) -> list[Fraction]:
     found = re.fullmatch(r"([^:]+):([^:]+):([0-9]{1,7})", text.strip())
     if not found or not 2 <= int(found[3]) <= _MOST_POINTS:
         raise UsageError(
             f"{flag} {text}: a range is START:STOP:COUNT, such as 0.9:1:11, with 2 to "
             f"{_MOST_POINTS:,} points"
         )
-    start, stop, steps = (
-        _probability(found[1], flag),
-        _probability(found[2], flag),
-        int(found[3]) - 1,
-    )
-    step = (stop - start) / steps
-    return [start + step * i for i in range(steps + 1)]
+    start, stop, steps = read(found[1], flag), read(found[2], flag), int(found[3]) - 1
+    return [start + (stop - start) * i / steps for i in range(steps + 1)]
+
+
+def _fraction(text: str) -> Fraction | None:
+    found = _NUMBER.fullmatch(text.strip())
+    try:
+        return found and Fraction(found[1]) / Fraction(100 if found[2] else found[3] or 1)
+    except (ValueError, ZeroDivisionError):
+        return None
+
+
+def _not_negative(text: str, flag: str) -> Fraction:
+    if (value := _fraction(text)) is None or not 0 <= value <= sys.float_info.max:
+        raise UsageError(f"{flag} takes numbers that are zero or more, and not {text!r}")
+    return value
 
 
 def _probability(text: str, flag: str) -> Fraction:
-    found = _NUMBER.fullmatch(text.strip())
-    try:
-        if not found:
-            raise ValueError
-        value = Fraction(found[1]) / Fraction(100 if found[2] else found[3] or 1)
-    except (ValueError, ZeroDivisionError):
+    if (value := _fraction(text)) is None:
         raise UsageError(
             f"{flag} takes numbers such as 0.99, 99% or 99/100, or one name, and not {text!r}"
-        ) from None
+        )
     if not 0 <= value <= 1:
-        hint = f"; for a percentage write {text}%" if 1 < value <= 100 and found[1] == text else ""
+        plain = 1 < value <= 100 and re.fullmatch(_DECIMAL, text)
+        hint = f"; for a percentage write {text}%" if plain else ""
         raise UsageError(f"{flag} is {text}, but must be in [0, 1]{hint}")
     return value
 

@@ -45,7 +45,7 @@ COMMAND = [sys.executable, "-m", "relpoly"]
         ("atr diamond.txt --method guess", 1, "'joins'"),
         ("atr diamond.txt --plot nowhere/out.png", 1, "no directory"),
         ("atr diamond.txt --memory-limit 10", 3, "raise --memory-limit"),
-        ("atr diamond.txt --time-limit 1e-9", 3, "'relpoly enclose'"),
+        ("atr diamond.txt --time-limit 1e-9", 3, "give -p"),
     ],
 )
 def test_an_error_is_one_line(relpoly, line, status, cause):
