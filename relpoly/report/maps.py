@@ -48,7 +48,7 @@ class Map:
         centre = points.min(axis=0) + extent / 2
         self.points: Floats = (points - centre) * scale + (WIDTH / 2, self.height / 2)
         self.paths = layout.edge_paths(network, self.points)
-        self.scale = round(min(1, max(0.45, 14 / math.sqrt(network.n))), 2)
+        self.scale = round(min(1, max(0.55, 14 / math.sqrt(network.n))), 2)
         """Marks are smaller in a larger network."""
 
     def lines(self, edges: Iterable[int]) -> str:

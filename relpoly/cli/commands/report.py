@@ -100,11 +100,14 @@ def _links(args: Namespace) -> str:
     if args.p is not None:
         return "Each link has its own chance of working, from the file."
     unit = args.time_unit or "unit of time"
+    stretch = "unit"
     if isinstance(rate := args.failure_rate, str):
         often = f"as often per {unit} as its “{rate}” says"
     else:
-        often = f"{words.number(rate, 6)} times per {unit}"
-    often += f" for each unit of its {args.per}" * (args.per is not None)
+        if args.per is not None and 0 < rate < 1 / 1000:  # as by the metre, where km are meant
+            rate, stretch = 1000 * rate, "1,000 units"
+        often = f"{words.number(rate, 4)} times per {unit}"
+    often += f" for each {stretch} of its {args.per}" * (args.per is not None)
     if isinstance(time := args.repair_time, str):
         lasting = f"the time in “{time}”"
     else:
