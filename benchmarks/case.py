@@ -14,6 +14,15 @@ def agree(ours: Any, theirs: Any) -> bool:
 
 
 @dataclass(frozen=True)
+class Mean:
+    """A row for the geometric mean of the ratios of several cases."""
+
+    name: str
+    ratio: float
+    """Target: the mean is at least this."""
+
+
+@dataclass(frozen=True)
 class Case:
     """One row of the table."""
 
@@ -33,3 +42,7 @@ class Case:
     """Text about our answer, shown in place of a peer."""
     peer_cap: float = 60
     """Seconds after which the peer is stopped."""
+    release: bool = False
+    """Whether the peer runs with the last release as ``relpoly``, which its suite must import."""
+    mean: Mean | None = None
+    """The mean that its ratio counts towards."""

@@ -17,6 +17,13 @@ ATR_AT_99 = {
     "Net6": 1.10782219622605e-05,
     "europe_nosc": 0.637687693026306,
 }
+WIDE_ATR_AT_99 = {  # from a separate program in the Potts basis, to about 13 digits
+    "CAIDA 8151": 0.634459800872516,
+    "CAIDA 8881": 0.710339358073112,
+    "Q5": 0.999999996799993,
+    "Barabási–Albert, 50 nodes": 0.989985040114554,
+    "Random cubic, 80 nodes": 0.999916692563585,
+}
 ATR_FINGERPRINT = {
     "germany50": 427428529356060788,
     "ta2": 1226426148959708904,

@@ -13,6 +13,8 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, NamedTuple
 
+from . import release
+
 PEER_BYTES = 8 << 30
 REPEAT_SECONDS = 3.0
 """A call is repeated while the next one should end within this time. The median counts."""
@@ -26,10 +28,11 @@ class Measurement(NamedTuple):
     failure: str = ""
 
 
-def measure(suite: str, number: int, side: str, cap: float) -> Measurement:
+def measure(suite: str, number: int, side: str, cap: float, released: bool = False) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "result")
         command = [sys.executable, "-m", __name__, suite, str(number), side, str(cap), str(path)]
+        command += [str(release.location())] if released else []
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode == 0:
             return Measurement(*pickle.loads(path.read_bytes()))
@@ -38,6 +41,8 @@ def measure(suite: str, number: int, side: str, cap: float) -> Measurement:
     reason = (done.stderr.strip().splitlines() or [f"status {done.returncode}"])[-1]
     if "bad_alloc" in done.stderr or "MemoryError" in done.stderr:
         reason = f"out of memory at {PEER_BYTES >> 30} GiB"
+    if "LimitExceeded" in reason:
+        reason = "refused"
     return Measurement(math.nan, 0, None, reason[:80])
 
 
@@ -67,6 +72,8 @@ def _peak_bytes() -> int:
 
 
 if __name__ == "__main__":
-    suite_name, case_number, side_name, seconds, result = sys.argv[1:]
+    suite_name, case_number, side_name, seconds, result, *package = sys.argv[1:]
+    if package:
+        release.import_from(*package)
     found = _run(suite_name, int(case_number), side_name, float(seconds))
     Path(result).write_bytes(pickle.dumps(found))

@@ -11,6 +11,7 @@ TOPOHUB = {
     "europe": "backbone/europe",
     "europe_nosc": "backbone/europe_nosc",
     "gabriel500": "gabriel/500/0",
+    **{f"CAIDA {number}": f"caida/2024-08/{number}" for number in (2200, 8151, 8881)},
 }
 WATER = ("Net3", "Net6", "ky4")
 

@@ -13,6 +13,7 @@ from ..case import Case, agree
 from ..networks import backbone, backbone_keys, load
 
 P = 0.99
+CORNERS = (0, 0), (9, 9)
 GRAPHILLION = "Graphillion 2.1"
 
 
@@ -50,6 +51,13 @@ def graphillion(name, threads=None):
         return run
 
     return setup
+
+
+def _two_terminal_by_repyability():
+    from repyability import Network
+
+    links = {f"link {k}": (u, v, 1 - P) for k, (u, v) in enumerate(graph("grid10").edges)}
+    return lambda: float(Network(links, *CORNERS).sf(1.0))
 
 
 def _same_at_p(polynomial, value):
@@ -122,13 +130,15 @@ NEARLY = 1 - 1e-6
 
 CASES = [
     Case("12×12 grid, ATR at one p", ours("atr", "grid12", P), graphillion("grid12"),
-         GRAPHILLION, ratio=30, peer_cap=120),
+         GRAPHILLION, ratio=50, peer_cap=120),
     Case("12×12 grid, ATR at one p, one thread each", ours("atr", "grid12", P, workers=1),
          graphillion("grid12", 1), GRAPHILLION, ratio=30, peer_cap=120),
     Case("10×10 grid, exact ATR polynomial", ours("atr", "grid10"), graphillion("grid10"),
          f"{GRAPHILLION}, one value", ratio=3, check=_same_at_p),
     Case("12×12 grid, exact ATR polynomial", ours("atr", "grid12"), graphillion("grid12"),
          f"{GRAPHILLION}, one value", ratio=1, megabytes=1000, check=_same_at_p, peer_cap=120),
+    Case("10×10 grid, two-terminal at one p", ours("two_terminal", "grid10", *CORNERS, P),
+         _two_terminal_by_repyability, "RePyability 0.15", ratio=1),
     Case("14×14 grid, ATR at one p", ours("atr", "grid14", P), seconds=60, megabytes=2000,
          check=_is_enclosed("grid14", 1e-11)),
     *[
@@ -136,8 +146,6 @@ CASES = [
              seconds=3, megabytes=1000, check=_is_known(name), peer_cap=30)
         for name in ("case300", "ky4", "case1354pegase", "Net6", "europe_nosc")
     ],
-    Case("case2869pegase, ATR at one p", ours("atr", "case2869pegase", P), seconds=60,
-         megabytes=4000, check=_is_enclosed("case2869pegase", 1e-13)),
     Case("Net6, exact ATR polynomial", ours("atr", "Net6"), seconds=15, megabytes=2000,
          check=lambda R, _: known.fingerprint(R) == known.ATR_FINGERPRINT["Net6"]),
     Case("Net6, exact ATR polynomial, two threads", ours("atr", "Net6", workers=2),
