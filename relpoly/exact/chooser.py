@@ -238,8 +238,6 @@ def choose_tables(
         draft = Draft(problem, lanes, arena)
         if draft.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
             return joins(planning_seconds)
-        if draft.ordering.is_planar():
-            return joins(planning_seconds)
         slowdown, failing = cancellation(problem)
         if failing > 0.5 or draft.ordering.is_planar():
             other, trial = joins(planning_seconds), math.inf

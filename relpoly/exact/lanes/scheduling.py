@@ -13,6 +13,7 @@ from ...runtime.batches import run_batches
 from ...runtime.budget import Budget
 from ...runtime.progress import Progress
 from .circuit import Circuit
+from .composite import CompositeCircuit
 from .identity import stored_form
 
 _BATCH_SECONDS = 0.01
@@ -90,7 +91,7 @@ class _Job:
 def run_lanes(problem: Problem, circuit: Circuit, lanes: Lanes, budget: Budget) -> NDArray[Any]:
     """The outputs of every lane, in shape (outputs, lanes)."""
     seconds = total_seconds(circuit, lanes.count, lanes.exact)
-    if getattr(circuit, "spreads", False):
+    if _spreads(circuit):
         return _run_here(problem, circuit, lanes, budget)
     if seconds < _THREAD_SECONDS and lanes.count <= 32 and not budget.limits:
         return lanes.evaluate(circuit, 0, lanes.count, budget)
@@ -109,9 +110,15 @@ def run_lanes(problem: Problem, circuit: Circuit, lanes: Lanes, budget: Budget) 
     return _run(problem, circuit, lanes, options[-1], 1, budget)
 
 
+def _spreads(circuit: Circuit) -> bool:
+    """Whether it hands batches of its own to the executor and the checkpoint."""
+    if isinstance(circuit, CompositeCircuit):
+        return any(_spreads(piece.circuit) for piece in circuit.pieces)
+    return getattr(circuit, "spreads", False)
+
+
 def _run_here(problem: Problem, circuit: Circuit, lanes: Lanes, budget: Budget) -> NDArray[Any]:
-    """For a circuit that ``spreads``: it hands its own batches to the executor, and shows their
-    progress. Its finished lanes are stored like any others."""
+    """Leaves the executor and the bar to the circuit. Finished lanes are stored as usual."""
     outer = copy.copy(budget)
     outer.executor, outer.progress = None, Progress(False)
     results: list[NDArray[Any]] = []

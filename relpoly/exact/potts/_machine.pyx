@@ -4,9 +4,10 @@ Each cell of a result is computed by one thread, and always in the same way. So 
 depends on the number of threads.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy, memset
 
+from relpoly.exact.lanes._montgomery cimport montgomery_inverse, to_montgomery
 from relpoly.runtime._arena cimport Arena
 from relpoly.runtime._team cimport Team
 
@@ -137,15 +138,13 @@ cdef class Machine(Team):
 
     def use_residues(self, const uint32_t[::1] primes, const uint32_t[::1] colours):
         """For eight lanes. Cells are in Montgomery's form, and ``colours`` is not."""
-        cdef uint32_t prime, inverse
-        cdef int lane, k, _
+        cdef uint32_t prime
+        cdef int lane, k
         for lane in range(LANES):
-            prime = inverse = self.field.primes[lane] = primes[lane]
-            for _ in range(4):  # Newton's iteration doubles the bits that are right
-                inverse *= 2 - prime * inverse
-            self.field.inverses[lane] = -inverse
+            prime = self.field.primes[lane] = primes[lane]
+            self.field.inverses[lane] = montgomery_inverse(prime)
             for k in range(MOST_BAG + 1):
-                self.field.left[k][lane] = (<uint64_t>(colours[lane] + prime - k) << 32) % prime
+                self.field.left[k][lane] = to_montgomery(colours[lane] + prime - k, prime)
 
     cdef int play(self, int member) except -1 nogil:
         cdef int64_t begin = self.ticket() * self.stride

@@ -23,11 +23,6 @@ cdef enum:
 
 count_strings()
 
-cdef int T4 = 12, T3 = 9, FUSE = 4, LIM = 2
-def tune(a,b,c,d):
-    global T4,T3,FUSE,LIM
-    T4=a;T3=b;FUSE=c;LIM=d
-
 
 cdef struct Table:
     Instruction step
@@ -53,9 +48,10 @@ cdef int larger_first(const void* a, const void* b) noexcept nogil:
 
 cdef inline int tile_nodes(int free, uint32_t fixed) noexcept nogil:
     # A larger tile spreads the cost of finding its patterns, but they take longer to write.
-    # Their entries have 16 bits, which four nodes overflow in a bag of more than 18.
+    # The sizes were fitted on the benchmark networks. A pattern's entries have 16 bits, which
+    # four nodes overflow in a bag of more than 18.
     cdef int bag = free + count_bits(fixed)
-    return min(free, 4 if T4 <= bag <= 18 else 3 if bag >= T3 else 2)
+    return min(free, 4 if 15 <= bag <= 18 else 3 if bag >= 9 else 2)
 
 
 cdef inline uint32_t within(uint32_t part, uint32_t whole) noexcept nogil:
@@ -198,7 +194,7 @@ cdef class Builder:
             self.arena.tick(100)
         qsort(self.factors, count, sizeof(Factor), larger_first)
         # With two nodes fewer, a bag costs less than one more factor would in the whole.
-        count = self.pair_up(count, bag - LIM, 1 if bag > 5 else MOST_FACTORS)
+        count = self.pair_up(count, bag - 2, 1 if bag > 5 else MOST_FACTORS)
         for largest in range(bag - 1, bag + 1):
             count = self.pair_up(count, largest, MOST_FACTORS)
         self.adopt(number, self.factors, count)
@@ -229,7 +225,7 @@ cdef class Builder:
         while at >= 0 and v:  # a step that ends with this very bag can go on to eliminate v
             table = &self.tables[at]
             if (
-                0 < table.step.eliminated < min(table.step.tiled, FUSE)
+                0 < table.step.eliminated < table.step.tiled
                 and table.step.free - table.step.eliminated == free
                 and table.step.fixed == fixed
                 and (host < 0 or table.step.free > self.tables[host].step.free)

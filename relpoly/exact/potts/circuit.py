@@ -73,6 +73,8 @@ class PottsCircuit:
         excess = {lane: attempt(Kind.INTERVALS, lane) for lane in range(inputs.shape[1])}
         hopeful = [lane for lane, x in excess.items() if 0 < x < _BALLS_GAIN]
         seconds = len(hopeful) * self.plan.work * Kind.BALLS.seconds(self.form.tokens)
+        if any(excess.values()):
+            self._slices.release()
         if hopeful and not self._fallback.beats(seconds, len(hopeful), budget):
             excess |= {lane: attempt(Kind.BALLS, lane) for lane in hopeful}
         if left := [lane for lane, x in excess.items() if x]:

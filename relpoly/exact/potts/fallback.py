@@ -5,7 +5,7 @@ import threading
 from typing import Any
 
 import numpy as np
-from gmpy2 import invert, mpq, mpz
+from gmpy2 import mpq, mpz
 
 from ...model.numbers import Floats
 from ...model.problem import ONE, Problem
@@ -13,7 +13,7 @@ from ...runtime.budget import Budget
 from ..joins.circuit import PLANNING_SECONDS, JoinCircuit
 from ..joins.plan import EFFORT
 from ..lanes.circuit import Circuit
-from ..lanes.modular import Interpolation, ModularLanes
+from ..lanes.modular import Interpolation, ModularLanes, remaindered
 
 _WHAT = "the value, whose terms cancel in Potts tables,"
 _SHORT_SECONDS = 0.02  # such work is not worth planning another way
@@ -78,13 +78,5 @@ def _seconds(joins: JoinCircuit, lanes: int, budget: Budget) -> float:
 
 
 def _rounded(lanes: ModularLanes, circuit: Circuit, budget: Budget) -> list[float]:
-    """Each output, by Chinese remaindering."""
-    found = []
-    for residues in lanes.evaluate(circuit, 0, lanes.count, budget).tolist():
-        value, modulus = mpz(0), mpz(1)
-        for residue, prime in zip(residues, lanes.moduli, strict=True):
-            value += modulus * ((residue - value) * invert(modulus, prime) % prime)
-            modulus *= prime
-            budget.check()
-        found.append(float(mpq(value, lanes.denominator)))
-    return found
+    residues = lanes.evaluate(circuit, 0, lanes.count, budget).T.tolist()
+    return [float(mpq(x, lanes.denominator)) for x in remaindered(residues, lanes.moduli, budget)]

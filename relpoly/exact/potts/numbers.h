@@ -15,6 +15,7 @@
 
 #include <math.h>
 
+#include "exact/lanes/montgomery.h"
 #include "patterns.h"
 
 #if VECTOR_X86
@@ -108,19 +109,18 @@ VECTOR_INLINE ball_sum ball_scaled(ball_sum x, int k, const Field *field) {
 
 typedef struct { uint32_t lanes[LANES]; } residue_cell, residue_sum;
 
-VECTOR_INLINE uint32_t reduced(uint32_t x, uint32_t prime) { return x < prime ? x : x - prime; }
 VECTOR_INLINE residue_sum residue_open(residue_cell x, const Field *field) { return x; }
 VECTOR_INLINE residue_cell residue_close(residue_sum x, const Field *field) { return x; }
 VECTOR_INLINE residue_sum residue_times(residue_sum x, residue_cell y, const Field *field) {
     for (int l = 0; l < LANES; l++) {
         const uint64_t product = (uint64_t)x.lanes[l] * y.lanes[l];
-        const uint64_t multiple = (uint32_t)product * field->inverses[l];
-        x.lanes[l] = reduced((product + multiple * field->primes[l]) >> 32, field->primes[l]);
+        const uint32_t prime = field->primes[l];
+        x.lanes[l] = lowered(montgomery(product, prime, field->inverses[l]), prime);
     }
     return x;
 }
 VECTOR_INLINE residue_sum residue_plus(residue_sum x, residue_sum y, const Field *field) {
-    for (int l = 0; l < LANES; l++) x.lanes[l] = reduced(x.lanes[l] + y.lanes[l], field->primes[l]);
+    for (int l = 0; l < LANES; l++) x.lanes[l] = lowered(x.lanes[l] + y.lanes[l], field->primes[l]);
     return x;
 }
 VECTOR_INLINE residue_sum residue_scaled(residue_sum x, int k, const Field *field) {
@@ -165,11 +165,11 @@ typedef __m256i fast_residue_cell, fast_residue_sum;
 #define ALL_LANES(array) _mm256_loadu_si256((const __m256i *)(array))
 #define ODD_LANES(x) _mm256_shuffle_epi32(x, 0xF5)
 
-FAST __m256i fast_reduced(__m256i x, const Field *field) {
+FAST __m256i fast_lowered(__m256i x, const Field *field) {
     return _mm256_min_epu32(x, _mm256_sub_epi32(x, ALL_LANES(field->primes)));
 }
 /* For the even lanes, with the result in the odd ones. */
-FAST __m256i montgomery(__m256i x, __m256i y, __m256i primes, __m256i inverses) {
+FAST __m256i even_products(__m256i x, __m256i y, __m256i primes, __m256i inverses) {
     const __m256i product = _mm256_mul_epu32(x, y);
     return product + _mm256_mul_epu32(_mm256_mul_epu32(product, inverses), primes);
 }
@@ -177,14 +177,14 @@ FAST __m256i fast_residue_open(__m256i x, const Field *field) { return x; }
 FAST __m256i fast_residue_close(__m256i x, const Field *field) { return x; }
 FAST __m256i fast_residue_times(__m256i x, __m256i y, const Field *field) {
     const __m256i primes = ALL_LANES(field->primes), inverses = ALL_LANES(field->inverses);
-    const __m256i even = montgomery(x, y, primes, inverses);
-    const __m256i odd = montgomery(
+    const __m256i even = even_products(x, y, primes, inverses);
+    const __m256i odd = even_products(
         ODD_LANES(x), ODD_LANES(y), ODD_LANES(primes), ODD_LANES(inverses)
     );
-    return fast_reduced(_mm256_blend_epi32(ODD_LANES(even), odd, 0xAA), field);
+    return fast_lowered(_mm256_blend_epi32(ODD_LANES(even), odd, 0xAA), field);
 }
 FAST __m256i fast_residue_plus(__m256i x, __m256i y, const Field *field) {
-    return fast_reduced(_mm256_add_epi32(x, y), field);
+    return fast_lowered(_mm256_add_epi32(x, y), field);
 }
 FAST __m256i fast_residue_scaled(__m256i x, int k, const Field *field) {
     return fast_residue_times(x, ALL_LANES(field->left[k]), field);

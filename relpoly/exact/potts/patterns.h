@@ -15,6 +15,12 @@
 #include "exact/subsets/bits.h"
 #include "runtime/vector.h"
 
+#if defined(__GNUC__) /* unrolling such a recursion takes long, and gains nothing */
+#define RARE static __attribute__((noinline, cold))
+#else
+#define RARE static
+#endif
+
 #define MOST_BAG 24    /* nodes; Bell(25) is near the end of 64 bits */
 #define MOST_TILE 4    /* nodes */
 #define MOST_FACTORS 4 /* of one step */
@@ -92,9 +98,9 @@ static inline void empty_cache(Cache *cache) {
 }
 
 /* Lists the strings of nodes `at` .. `nodes` - 1 that end with `goal` classes. */
-static void list_sums(Shape *shape, uint8_t *string, int at, int nodes, int classes, int goal) {
+RARE void list_sums(Shape *shape, uint8_t *string, int at, int nodes, int classes, int goal) {
     if (classes > goal || classes + nodes - at < goal) return;
-    if (at == nodes || at == MOST_TILE) { /* the second test is for the compiler's warnings */
+    if (at == nodes) {
         memcpy(shape->labels + MOST_TILE * shape->cells++, string, MOST_TILE);
         return;
     }
@@ -102,8 +108,8 @@ static void list_sums(Shape *shape, uint8_t *string, int at, int nodes, int clas
         list_sums(shape, string, at + 1, nodes, classes + (string[at] == classes), goal);
 }
 
-static void list_results(Shape *shape, uint8_t *string, int at, int kept, int nodes, int classes) {
-    if (at == kept || at == MOST_TILE) {
+RARE void list_results(Shape *shape, uint8_t *string, int at, int kept, int nodes, int classes) {
+    if (at == kept) {
         shape->classes[shape->results++] = (uint8_t)classes;
         for (int opened = 0; opened <= nodes - kept; opened++)
             list_sums(shape, string, at, nodes, classes, classes + opened);

@@ -23,11 +23,11 @@ _HOPELESS_CELLS = 1e14  # days of work
 _HOPELESS_EFFORT = 3e8  # ns spent on an order that stays hopeless
 _SPREAD_SLICES = 200
 _SPREAD_PRICE = 2.0  # slices for an executor or a checkpoint may take this many times as long
-_LARGE_BYTES = 1 << 27  # from here, slices may save more on fresh pages than they cost
+_LARGE_BYTES = 1 << 25  # from here, slices may save more on fresh pages than they cost
 # A cell costs this much work for each factor and for each result, where 1 is about a nanosecond
 # with intervals. Fitted on the steps of the benchmark networks.
 _FACTOR_WORK, _RESULT_WORK = 0.45, 2.0
-_PAGE_SECONDS = 0.25e-9  # for each byte of fresh memory
+_PAGE_SECONDS = 0.6e-9  # for each byte of fresh memory
 
 
 class PottsPlan(NamedTuple):

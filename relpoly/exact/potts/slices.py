@@ -27,15 +27,15 @@ _KINDS = {Kind.INTERVALS: "intervals", Kind.BALLS: "balls", Kind.RESIDUES: "resi
 _MOST_BATCHES = 1024
 
 
-def _cache_bytes(plan: PottsPlan) -> int:
-    """Of the patterns that one thread keeps: a small part of the tables, within bounds."""
-    return int(min(max(2 * plan.peak, 1 << 15), 1 << 24))
+def _cache_bytes(cells: float) -> int:
+    """Of the patterns that one thread keeps, in proportion to some cells and within bounds."""
+    return int(min(max(2 * cells, 1 << 15), 1 << 25))
 
 
 def memory_of(form: Form, plan: PottsPlan, exact: bool) -> float:
     """The bytes of one pass on one thread. Floats may need balls, which outsize intervals."""
     size = (Kind.RESIDUES if exact else Kind.BALLS).cell_bytes(form.tokens)
-    return plan.peak * size + 1.25 * _cache_bytes(plan) + 24.0 * len(form.ends) + 3e4
+    return plan.peak * size + 1.25 * _cache_bytes(plan.peak) + 24.0 * len(form.ends) + 3e4
 
 
 class Slices:
@@ -112,6 +112,11 @@ class Slices:
     def _new_machine(self, kind: Kind, arena: Arena) -> Machine:
         plan, tokens = self.plan, self.form.tokens
         assert plan.program is not None
+        cache = _cache_bytes(max(plan.cells / 2, plan.peak))
+        while cache > _cache_bytes(plan.peak) and not arena.budget.fits(
+            plan.peak * kind.cell_bytes(tokens) + 2 * arena.budget.workers * cache
+        ):
+            cache = max(cache // 2, _cache_bytes(plan.peak))
         return Machine(
             arena,
             vector_level(),
@@ -121,7 +126,7 @@ class Slices:
             plan.program,
             self.form.leaves,
             int(plan.peak),
-            _cache_bytes(plan),
+            cache,
             lambda: max(arena.budget.workers // self._busy, 1),
         )
 

@@ -19,8 +19,11 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 #define PASTE(a, b) PASTE_NOW(a, b)
 
 #define TARGET
+#define UNROLLED_FACTORS !VECTOR_X86
 #define X interval
 #include "sums.h"
+#undef UNROLLED_FACTORS
+#define UNROLLED_FACTORS 0
 #define X interval_dual
 #include "sums.h"
 #define X ball
@@ -35,8 +38,6 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 
 #if VECTOR_X86
 #define TARGET FUSED
-#define X fast_interval
-#include "sums.h"
 #define X fast_interval_dual
 #include "sums.h"
 #define X fast_ball
@@ -46,6 +47,10 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 #define X fast_residue
 #include "sums.h"
 #define X fast_residue_dual
+#include "sums.h"
+#undef UNROLLED_FACTORS
+#define UNROLLED_FACTORS 1
+#define X fast_interval
 #include "sums.h"
 #undef TARGET
 #endif
@@ -133,8 +138,10 @@ static void do_tiles(const Step *step, Cache *cache, int64_t begin, int64_t end)
     Walk walk;
     walk.step = step, walk.cache = cache, walk.begin = begin, walk.end = end;
     for (int at = 0; at < step->free - step->tiled; at++)
-        for (int f = 0; f < step->factors; f++)
-            walk.later[at][f] = step->places[f] >> at & 1 ? count_bits(step->places[f] >> at) - 1 : -1;
+        for (int f = 0; f < step->factors; f++) {
+            const uint32_t rest = step->places[f] >> at;
+            walk.later[at][f] = rest & 1 ? count_bits(rest) - 1 : -1;
+        }
     const int rounding = fegetround();
     const unsigned mode = flush_subnormals();
     fesetround(step->downward ? FE_DOWNWARD : FE_TONEAREST);

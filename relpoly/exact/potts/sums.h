@@ -2,6 +2,11 @@
 #define CELL PASTE(X, cell)
 #define SUM PASTE(X, sum)
 #define DO(operation, ...) PASTE(X, operation)(__VA_ARGS__, field)
+#if UNROLLED_FACTORS
+#define INLINED VECTOR_INLINE
+#else
+#define INLINED static
+#endif
 
 TARGET VECTOR_INLINE SUM PASTE(X, product)(
     const Tile *tile, size_t at, const int factors, const Field *field
@@ -16,20 +21,17 @@ TARGET VECTOR_INLINE SUM PASTE(X, product)(
 }
 
 /* The sum of the products at cells `at` .. `end` - 1, of which there is at least one. */
-TARGET VECTOR_INLINE SUM PASTE(X, run)(
+TARGET INLINED SUM PASTE(X, run)(
     const Tile *tile, size_t at, size_t end, const int factors, const Field *field
 ) {
-    SUM sum = DO(product, tile, at++, factors);
-    for (; at + 1 < end; at += 2) { /* in pairs, so that fewer additions wait for one another */
-        const SUM a = DO(product, tile, at, factors), b = DO(product, tile, at + 1, factors);
-        sum = DO(plus, sum, DO(plus, a, b));
-    }
-    return at < end ? DO(plus, sum, DO(product, tile, at, factors)) : sum;
+    SUM sum = DO(product, tile, at, factors);
+    while (++at < end) sum = DO(plus, sum, DO(product, tile, at, factors));
+    return sum;
 }
 
 /* The placements that open a class, for a result with k classes whose cells stop at `end`.
  * The first class that is opened counts once, and not Q - k times. */
-TARGET VECTOR_INLINE SUM PASTE(X, opened)(
+TARGET INLINED SUM PASTE(X, opened)(
     const Tile *tile, size_t end, int k, const int eliminated, const int factors,
     const Field *field
 ) {
@@ -85,8 +87,10 @@ TARGET static void PASTE(X, leak)(const Tile *tile, CELL *out, const Field *fiel
     out[-1] = DO(close, leak);
 }
 
+/* A loop for each number of factors is quicker, but slow to compile. */
 TARGET static void PASTE(X, tile)(const Tile *tile, void *out, int first, const Field *field) {
-    if (tile->factors == 1) DO(results, tile, out, 1);
+    if (!UNROLLED_FACTORS) DO(results, tile, out, tile->factors);
+    else if (tile->factors == 1) DO(results, tile, out, 1);
     else if (tile->factors == 2) DO(results, tile, out, 2);
     else if (tile->factors == 3) DO(results, tile, out, 3);
     else DO(results, tile, out, 4);
@@ -96,4 +100,5 @@ TARGET static void PASTE(X, tile)(const Tile *tile, void *out, int first, const 
 #undef CELL
 #undef SUM
 #undef DO
+#undef INLINED
 #undef X

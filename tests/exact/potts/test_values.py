@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import relpoly as rp
-from relpoly.exact import chooser, invariants
+from relpoly.exact import chooser, solver
 from relpoly.exact.potts.draft import Draft
 from relpoly.runtime import cpu
 from relpoly.runtime._arena import Arena
@@ -138,5 +138,5 @@ def test_invariants_equal_those_of_the_joins(seed, monkeypatch):
     G.add_edges_from([(0, 1), (0, 1), (9, 10), (2, 2)][: 2 + seed])
     expected = values()
     monkeypatch.setattr(chooser, "choose_tables", by_potts)
-    monkeypatch.setattr(invariants, "choose_tables", by_potts)
+    monkeypatch.setattr(solver, "choose_tables", by_potts)
     assert values() == expected
