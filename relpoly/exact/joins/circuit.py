@@ -31,7 +31,7 @@ from .rules.arcs import fewest_arcs
 PLANNING_SECONDS = 15.0
 """The most that planning takes, however long the work."""
 
-SHARED_TERMS = 50_000
+SHARED_TERMS = 100_000
 """A join of this many terms is worth more than one thread."""
 
 _WHAT = "the join engine"

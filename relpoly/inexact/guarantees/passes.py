@@ -132,7 +132,8 @@ class Passes:
 
         def compile_into(sink: Sink) -> None:
             sink = sink if record is None else Tee(own, sink, record)
-            counts.append(circuit.compile_into(sink, budget, shared=True, pruner=pruner)[0])
+            shared = record is None
+            counts.append(circuit.compile_into(sink, budget, shared=shared, pruner=pruner)[0])
 
         with Arena(budget, "the join engine") as own:
             BoundStrip(own, inputs, outputs).stream(compile_into)

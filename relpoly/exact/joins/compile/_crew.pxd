@@ -6,7 +6,7 @@ from relpoly.exact.joins.rules._rule cimport Table
 from relpoly.runtime._arena cimport Arena
 from relpoly.runtime._team cimport Team
 
-from ._outbox cimport MOST_SHARDS, Outbox
+from ._outbox cimport MOST_SHARDS
 from ._pairs cimport Pairs
 from ._shard cimport Shard
 
@@ -47,4 +47,3 @@ cdef class Crew(Team):
     cdef int _run(self, int phase, int tasks) except -1
     cdef int _read(self, Shard shard, int number) except -1 nogil
     cdef int _deliver(self, Shard shard, int number) except -1 nogil
-    cdef int _make(self, Outbox outbox) except -1 nogil

@@ -13,15 +13,12 @@ cimport cython
 from libc.math cimport INFINITY, ceil, log2
 from libc.stdint cimport int64_t, uint64_t
 
-from relpoly.exact.joins.replay._sinks cimport Term
 from relpoly.exact.joins.rules._rule cimport TILE, Entries
 
-from ._outbox cimport MOST_SHARD_BITS, Box
+from ._outbox cimport MOST_SHARD_BITS, SIZE_BITS, Box, Outbox
 from ._pairs cimport Cursor
 from ._shard cimport letter_words, require_size
 from ._tables cimport reserve
-
-import os
 
 cdef enum:
     MAKE, READ, DELIVER     # the phases
@@ -29,8 +26,9 @@ cdef enum:
 cdef enum:
     OUTBOXES_A_THREAD = 8   # so that no thread waits long for the last stretch
 
-cdef double ROUND_BYTES = float(os.environ.get("RB", 8e6))
-cdef double SHARD_WORK = float(os.environ.get("SW", 1024))
+# Both were chosen by timing grids of 12 x 12 and 13 x 13 nodes, and hardly matter within a factor 4.
+cdef double ROUND_BYTES = 8e6   # of letters, for each thread
+cdef double SHARD_WORK = 1024   # a join of this many terms times s * s has about s shards
 
 
 cdef inline double terms_a_pair(Pairs pairs) noexcept nogil:
@@ -62,11 +60,14 @@ cdef class Crew(Team):
         cdef double size = pairs.count * letter_words(&pairs.rule.join.out) * sizeof(uint64_t)
         cdef int outboxes
         if pairs.rule.join.out.several:
-            size += work * sizeof(Term)
+            size += work * sink.entry_bytes
         if not self.round_bytes:
             self.round_bytes = min(ROUND_BYTES * self.workers, self.arena.budget.memory / 32)
         self.pairs, self.sink = pairs, sink
-        self.shard_bits = max(1, min(<int>(log2(work / SHARD_WORK) / 2), <int>MOST_SHARD_BITS))
+        self.shard_bits = max(1, <int>(log2(work / SHARD_WORK) / 2))
+        if pairs.rule.join.out.several:
+            self.shard_bits = max(self.shard_bits, 1 + SIZE_BITS)
+        self.shard_bits = min(self.shard_bits, <int>MOST_SHARD_BITS)
         self.likely_rows = (rows >> self.shard_bits) + (rows >> self.shard_bits) // 16 + TILE
         self.members = <int>min(<double>self.workers, 1 + 2 * work / max(self.large, 1.0))
         outboxes = 1 if self.members == 1 else OUTBOXES_A_THREAD * self.members
@@ -97,7 +98,7 @@ cdef class Crew(Team):
                 self.kept.append(Shard(arena, self.sink.branch(arena), self.pairs.rule))
                 self.shard[i] = <PyObject*>self.kept[len(self.kept) - 1]
             else:
-                self.kept.append(Outbox(arena, self.pairs.rule))
+                self.kept.append(Outbox(arena, self.sink.branch(arena), self.pairs.rule))
                 self.outbox[i - shards] = <PyObject*>self.kept[len(self.kept) - 1]
         return 0
 
@@ -116,8 +117,6 @@ cdef class Crew(Team):
         self.sink.make_room(entries)
         reserve(self.arena, out, rows)
         out.rows, out.entries = rows, entries
-        for i in range(1 << self.shard_bits):
-            (<Shard>self.shard[i]).sink.locate(self.first_entry[i])
         self._run(DELIVER, 1 << self.shard_bits)
         return self.sink.end(entries)
 
@@ -130,7 +129,7 @@ cdef class Crew(Team):
         cdef int64_t tasks = self.outboxes if self.phase == MAKE else 1 << self.shard_bits
         while task < tasks and not self.stopped:
             if self.phase == MAKE:
-                self._make(<Outbox>self.outbox[task])
+                (<Outbox>self.outbox[task]).fill(self.pairs, self.batches, self.shard_bits)
             elif self.phase == READ:
                 self._read(<Shard>self.shard[task], task)
             else:
@@ -138,11 +137,6 @@ cdef class Crew(Team):
             if member == 0:  # only this thread sees Ctrl-C
                 self.arena.tick(100_000)
             task = self.ticket()
-        return 0
-
-    cdef int _make(self, Outbox outbox) except -1 nogil:
-        outbox.empty(self.shard_bits)
-        self.pairs.walk(&outbox.stretch, self.batches, outbox)
         return 0
 
     cdef int _read(self, Shard shard, int number) except -1 nogil:
@@ -157,7 +151,7 @@ cdef class Crew(Team):
             letters = &(<Outbox>self.outbox[i]).letters[number]
             shard.read(
                 <const uint64_t*>letters.start, (letters.next - letters.start) // size,
-                <const Term*>(<Outbox>self.outbox[i]).terms[number].start,
+                (<Outbox>self.outbox[i]).sink,
             )
         return shard.flush(shard.table.entries)
 
@@ -173,4 +167,4 @@ cdef class Crew(Team):
             entries_of = &self.out.entries_of[first + row]
             entries_of[0] = part.entries_of[row]
             entries_of.first += self.first_entry[number]
-        return shard.sink.end(part.entries)
+        return shard.sink.deliver(self.first_entry[number])

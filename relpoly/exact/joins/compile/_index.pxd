@@ -1,6 +1,6 @@
 # The declarations of index.h, which explains them.
 
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint32_t, uint64_t
 
 from relpoly.exact.joins.rules._rule cimport Batch
 
@@ -23,5 +23,4 @@ cdef extern from "exact/joins/compile/index.h" nogil:
     void index_letters(
         int level, Index* index, const uint64_t* letters, size_t stride, int count, uint32_t* found
     )
-    void deal_keys(int level, const Batch* batch, int words, int bits, uint8_t* shard)
     uint32_t lowest_bit(uint64_t bits)

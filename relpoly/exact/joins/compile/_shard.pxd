@@ -12,13 +12,13 @@ cdef enum:
 
 
 # In a shared join, a pair reaches its shard as a *letter*: the words of its key, and then one of
-# these two. The terms of a pair with several entries come apart, numbered from 0 in its row.
-cdef struct Single:
+# these two.
+cdef struct Single:     # the factors of its one term
     uint32_t left, right
 
 
-cdef struct Several:
-    uint32_t size, terms
+cdef struct Several:    # its entries, which the sender has evaluated
+    uint32_t first, size
     uint64_t used
 
 
@@ -45,7 +45,7 @@ cdef class Shard(Taker):
     # one, unless they were taken away.
     cdef int open(self, const Table* like, size_t rows) except -1 nogil
     # As `take` does for a batch: finds or adds the row of each, and passes on their terms.
-    cdef int read(self, const uint64_t* letters, size_t count, const Term* terms) except -1 nogil
+    cdef int read(self, const uint64_t* letters, size_t count, Sink sender) except -1 nogil
 
     cdef int _make_room(self, uint32_t more) except -1 nogil
 

@@ -1,7 +1,9 @@
 """The table that a join is building, or a part of it."""
 
 cimport cython
+from libc.string cimport memcpy
 
+from relpoly.exact.joins.replay._sinks cimport Move
 from relpoly.exact.joins.rules._rule cimport TILE, Batch, Entries, Found, Rule
 from relpoly.runtime._arena cimport Arena
 
@@ -29,9 +31,9 @@ cdef inline void clear_entries(Table* table, uint32_t first_row) noexcept nogil:
 cdef inline Entries* placed(Table* table, uint32_t row, uint32_t size) noexcept nogil:
     # The entries of a row. A new row gets the next `size` of the table.
     cdef Entries* entries = &table.entries_of[row]
-    if entries.first == UNPLACED:
-        entries.first = table.entries
-        table.entries += size
+    cdef uint32_t if_new = 0 - <uint32_t>(entries.first == UNPLACED)  # no branch could predict it
+    entries.first &= table.entries | ~if_new
+    table.entries += size & if_new
     return entries
 
 
@@ -98,14 +100,14 @@ cdef class Shard(Taker):
                 self.flush(out.entries)
         return 0
 
-    cdef int read(self, const uint64_t* letters, size_t count, const Term* terms) except -1 nogil:
+    cdef int read(self, const uint64_t* letters, size_t count, Sink sender) except -1 nogil:
         cdef Table* out = &self.table
         cdef const Term* enough = self.terms + <int>ENOUGH_TERMS
-        cdef size_t stride = letter_words(out), words = out.words, now, k, t
+        cdef size_t stride = letter_words(out), words = out.words, now, k
         cdef uint32_t found[TILE]
-        cdef uint32_t known, first
-        cdef const Single* single
+        cdef uint32_t known
         cdef Several several
+        cdef Move moves[TILE]
         cdef Entries* entries
         cdef Term* term
         while count:
@@ -119,19 +121,13 @@ cdef class Shard(Taker):
                     several = (<const Several*>(letters + k * stride + words))[0]
                     entries = placed(out, found[k], several.size)
                     entries.used |= several.used
-                    term, first = self.next_term, entries.first
-                    for t in range(several.terms):
-                        term[t] = terms[t]
-                        term[t].out += first
-                    terms += several.terms
-                    self.next_term += several.terms
-                    if self.next_term >= enough:
-                        self.flush(out.entries)
+                    moves[k] = Move(several.first, entries.first, several.size)
+                self.sink.add_from(sender, moves, now, out.entries)
             else:
                 term, out.entries = self.next_term, out.rows
                 for k in range(now):
-                    single = <const Single*>(letters + k * stride + words)
-                    term[k] = Term(found[k], single.left, single.right)
+                    term[k].out = found[k]
+                    memcpy(&term[k].left, letters + k * stride + words, sizeof(Single))
                 self.next_term += now
                 if self.next_term >= enough:
                     self.flush(out.entries)

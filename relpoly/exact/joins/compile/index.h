@@ -207,18 +207,4 @@ static inline void index_letters(
     index_keys(index, given, count, found, index->words, place_portable);
 }
 
-/* The shard of each key of a batch, among 2**bits. This hash must be unrelated to the index's, or
- * the keys of a shard would crowd into a few buckets. Its products of 32 bits suit vector code. */
-VECTOR_INLINE void deal_keys_body(const Batch *batch, int words, int bits, uint8_t *shard) {
-    uint32_t hash[TILE] = {0};
-    for (int w = 0; w < words; w++)
-        for (int r = 0; r < TILE; r++) {
-            const uint64_t key = batch->key[w][r];
-            hash[r] = (hash[r] + (uint32_t)key + (uint32_t)(key >> 32) * 0x2C1B3C6Du) * 0x297A2D39u;
-        }
-    for (int r = 0; r < TILE; r++) shard[r] = (uint8_t)(hash[r] >> (32 - bits));
-}
-VECTOR_KERNEL(deal_keys, (const Batch *batch, int words, int bits, uint8_t *shard),
-              (batch, words, bits, shard))
-
 #endif

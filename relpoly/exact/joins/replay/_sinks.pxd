@@ -10,11 +10,16 @@ cdef enum:
     INPUTS = -1             # in place of a step: the table of inputs
 
 
+cdef struct Move:           # so many entries of one sink are added to entries of another
+    uint32_t source, target, count
+
+
 cdef class Sink:
     # Receives the compiled steps in order. Each step makes a table from two earlier ones,
     # and each table but the inputs is read by exactly one later step. The last is the outputs.
     cdef Arena arena
     cdef int steps
+    cdef size_t entry_bytes     # if it evaluates as it goes
 
     # Starts a step, and returns its number.
     cdef int begin(self, int left, int right) except -1 nogil
@@ -25,13 +30,16 @@ cdef class Sink:
     # bound, and then minus an upper bound.
     cdef const double* bounds(self, int step) noexcept nogil
 
-    # Threads make a step in parts. Each part goes to a branch, a sink that has its own arena and
-    # numbers its entries from 0. The sink that it came from is its trunk. After the trunk's `begin`
-    # come each branch's `begin` and `absorb`s, the trunk's `make_room`, each branch's `locate` in
-    # turn, each branch's `end`, and the trunk's `end`. Branches may begin, absorb and end at once.
+    # A sink that evaluates as it goes lets threads make a step in parts. Each part goes to a
+    # *branch*, which has an arena of its own and numbers its entries from 0. Between the sink's
+    # `begin` and `end`, its branches `begin` and take terms, or the entries of other branches. Then
+    # the sink makes room, and the branches deliver their entries.
     cdef Sink branch(self, Arena arena)
+    cdef int add_from(
+        self, Sink source, const Move* moves, size_t count, size_t entries
+    ) except -1 nogil
     cdef int make_room(self, size_t entries) except -1 nogil
-    cdef int locate(self, size_t first_entry) except -1 nogil
+    cdef int deliver(self, size_t first_entry) except -1 nogil
 
 
 cdef struct Step:
@@ -59,5 +67,4 @@ cdef class Record(Sink):
     cdef Term* slab                 # where the next segment goes
     cdef size_t slab_room
 
-    cdef Term* _add_segment(self, size_t count) except NULL nogil
     cdef int _seal(self, size_t entries) except -1 nogil

@@ -24,12 +24,17 @@ cdef class Sink:
         return NULL
 
     cdef Sink branch(self, Arena arena):
-        return Sink(arena)
+        raise NotImplementedError
+
+    cdef int add_from(
+        self, Sink source, const Move* moves, size_t count, size_t entries
+    ) except -1 nogil:
+        return 0
 
     cdef int make_room(self, size_t entries) except -1 nogil:
         return 0
 
-    cdef int locate(self, size_t first_entry) except -1 nogil:
+    cdef int deliver(self, size_t first_entry) except -1 nogil:
         return 0
 
 
@@ -56,30 +61,17 @@ cdef class Record(Sink):
         self.step[self.steps - 1].entries = entries
         return 0
 
-    cdef Sink branch(self, Arena arena):
-        return RecordBranch(arena, self)
-
-    cdef Term* _add_segment(self, size_t count) except NULL nogil:
-        # Room for more terms of the current step.
-        cdef size_t size = self.segments * sizeof(Segment)
+    cdef int _seal(self, size_t entries) except -1 nogil:
+        cdef size_t count = self.pending_count, size = self.segments * sizeof(Segment), i
+        cdef Term* terms
+        cdef const Term* pending = self.pending
+        cdef uint32_t* place
         if count > self.slab_room or self.slab == NULL:  # few large buffers fault fewer pages
             self.slab_room = max(count, min(4 * self.terms + 256, SEGMENT))
             self.slab = <Term*>self.arena.take(self.slab_room * sizeof(Term))
-        self.segment = <Segment*>self.arena.grow(
-            self.segment, max(size + sizeof(Segment), 2048ULL), size
-        )
-        self.segment[self.segments] = Segment(self.slab, count)
-        self.segments += 1
-        self.terms += count
+        terms = self.slab
         self.slab += count
         self.slab_room -= count
-        return self.slab - count
-
-    cdef int _seal(self, size_t entries) except -1 nogil:
-        cdef size_t count = self.pending_count, i
-        cdef Term* terms = self._add_segment(count)
-        cdef const Term* pending = self.pending
-        cdef uint32_t* place
         if self.ordered and count > 8:
             place = <uint32_t*>self.arena.take_zeros((entries + 1) * sizeof(uint32_t))
             for i in range(count):
@@ -92,6 +84,12 @@ cdef class Record(Sink):
             self.arena.give(place)
         else:
             memcpy(terms, pending, count * sizeof(Term))
+        self.segment = <Segment*>self.arena.grow(
+            self.segment, max(size + sizeof(Segment), 2048ULL), size
+        )
+        self.segment[self.segments] = Segment(terms, count)
+        self.segments += 1
+        self.terms += count
         self.pending_count = 0
         return self.arena.tick(8 * count)
 
@@ -137,42 +135,6 @@ cdef class Record(Sink):
 
 
 @cython.final
-cdef class RecordBranch(Sink):
-    """Holds the terms of a part of a step, until it is known where their entries go."""
-
-    cdef Record trunk
-    cdef Term* terms
-    cdef size_t count
-    cdef Term* target
-    cdef uint32_t first_entry
-
-    def __cinit__(self, Arena arena, Record trunk not None):
-        self.trunk = trunk
-
-    cdef int begin(self, int left, int right) except -1 nogil:
-        self.count = 0
-        return 0
-
-    cdef int absorb(self, const Term* terms, size_t count, size_t entries) except -1 nogil:
-        cdef size_t size = self.count * sizeof(Term)
-        self.terms = <Term*>self.arena.grow(self.terms, size + count * sizeof(Term), size)
-        memcpy(self.terms + self.count, terms, count * sizeof(Term))
-        self.count += count
-        return 0
-
-    cdef int locate(self, size_t first_entry) except -1 nogil:
-        self.first_entry, self.target = first_entry, self.trunk._add_segment(self.count)
-        return 0
-
-    cdef int end(self, size_t entries) except -1 nogil:
-        cdef size_t t
-        for t in range(self.count):
-            self.target[t] = self.terms[t]
-            self.target[t].out += self.first_entry
-        return self.arena.tick(4 * self.count)
-
-
-@cython.final
 cdef class Tee(Sink):
     """Passes each step to two fresh sinks. The first gives the bounds."""
 
@@ -195,14 +157,3 @@ cdef class Tee(Sink):
 
     cdef const double* bounds(self, int step) noexcept nogil:
         return self.first.bounds(step)
-
-    cdef Sink branch(self, Arena arena):
-        return Tee(arena, self.first.branch(arena), self.second.branch(arena))
-
-    cdef int make_room(self, size_t entries) except -1 nogil:
-        self.first.make_room(entries)
-        return self.second.make_room(entries)
-
-    cdef int locate(self, size_t first_entry) except -1 nogil:
-        self.first.locate(first_entry)
-        return self.second.locate(first_entry)

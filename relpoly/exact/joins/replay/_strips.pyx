@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from relpoly.runtime._arena cimport Arena
 
-from ._sinks cimport INPUTS, Record, Sink, Step, Term
+from ._sinks cimport INPUTS, Move, Record, Sink, Step, Term
 
 from relpoly.model.errors import RelpolyError
 
@@ -31,7 +31,14 @@ cdef extern from "exact/joins/replay/lanes.h" nogil:
         const uint32_t* right, uint32_t* out, size_t filled, const Moduli* moduli
     )
 
+cdef extern from "runtime/vector.h":
+    void prefetch "VECTOR_PREFETCH"(const void* address) noexcept nogil
+
 cdef size_t POLL = 1 << 15  # terms between polls
+
+cdef enum:
+    ONE = 0         # the input row of the constant
+    AT_ONCE = 256   # terms that stand for moves
 
 
 cdef class Strip:
@@ -57,6 +64,22 @@ cdef class Strip:
     ) except -1 nogil:
         # The entries of `out` from `filled` on are not yet written, and stand for 0.
         return 0
+
+    cdef int move(
+        self, const Move* moves, size_t count, const char* source, char* out, size_t entries
+    ) except -1 nogil:
+        # Adds entries of `source` to those of `out`, which are all written.
+        cdef Term terms[AT_ONCE]
+        cdef size_t many = 0, m
+        cdef uint32_t e
+        for m in range(count):
+            for e in range(moves[m].count):
+                terms[many] = Term(moves[m].target + e, moves[m].source + e, ONE)
+                many += 1
+                if many == AT_ONCE:
+                    self.add(terms, many, source, self.inputs, out, entries, &entries)
+                    many = 0
+        return self.add(terms, many, source, self.inputs, out, entries, &entries)
 
     cdef void fill(self, char* out, size_t entries, size_t* filled) noexcept nogil:
         if entries > filled[0]:
@@ -160,6 +183,19 @@ cdef class FloatStrip(Strip):
         )
         return 0
 
+    cdef int move(
+        self, const Move* moves, size_t count, const char* source, char* out, size_t entries
+    ) except -1 nogil:
+        cdef size_t size = self.size, lanes = self.lanes, m, i
+        cdef const double* added
+        cdef double* total
+        for m in range(count):
+            added = <const double*>(source + moves[m].source * size)
+            total = <double*>(out + moves[m].target * size)
+            for i in range(moves[m].count * lanes):
+                total[i] += added[i]
+        return 0
+
 
 @cython.final
 cdef class BoundStrip(FloatStrip):
@@ -177,6 +213,11 @@ cdef class BoundStrip(FloatStrip):
             with gil:
                 raise RelpolyError("this platform cannot round down, which a guarantee needs")
         return 0
+
+    cdef int move(
+        self, const Move* moves, size_t count, const char* source, char* out, size_t entries
+    ) except -1 nogil:
+        return Strip.move(self, moves, count, source, out, entries)  # which rounds outwards
 
 
 @cython.final
@@ -244,7 +285,7 @@ cdef class Stream(Sink):
     cdef size_t filled
 
     def __cinit__(self, Arena arena, Strip strip not None):
-        self.strip = strip
+        self.strip, self.entry_bytes = strip, strip.size
 
     cdef int begin(self, int left, int right) except -1 nogil:
         cdef size_t size = self.steps * sizeof(char*)
@@ -301,12 +342,11 @@ cdef class Stream(Sink):
 
 @cython.final
 cdef class Branch(Sink):
-    """Evaluates a part of a stream's current step, and at its end copies it into place."""
+    """Evaluates a part of a stream's current step, whose entries it keeps all written."""
 
     cdef Stream trunk
     cdef char* numbers
     cdef size_t filled
-    cdef char* target
 
     def __cinit__(self, Arena arena, Stream trunk not None):
         self.trunk = trunk
@@ -316,12 +356,26 @@ cdef class Branch(Sink):
         return 0
 
     cdef int absorb(self, const Term* terms, size_t count, size_t entries) except -1 nogil:
-        return self.trunk.add(self.arena, terms, count, &self.numbers, entries, &self.filled)
-
-    cdef int locate(self, size_t first_entry) except -1 nogil:
-        self.target = self.trunk.table[self.trunk.steps - 1] + first_entry * self.trunk.strip.size
+        self.trunk.add(self.arena, terms, count, &self.numbers, entries, &self.filled)
+        self.trunk.strip.fill(self.numbers, entries, &self.filled)
         return 0
 
-    cdef int end(self, size_t entries) except -1 nogil:
-        self.trunk.strip.fill(self.numbers, entries, &self.filled)
-        return self.arena.copy(self.target, self.numbers, entries * self.trunk.strip.size)
+    cdef int add_from(
+        self, Sink source, const Move* moves, size_t count, size_t entries
+    ) except -1 nogil:
+        cdef const char* numbers = (<Branch>source).numbers
+        cdef size_t size = self.trunk.entry_bytes, moved = 0, m
+        self.absorb(NULL, 0, entries)
+        for m in range(count):
+            prefetch(numbers + moves[m].source * size)
+            prefetch(numbers + (moves[m].source + moves[m].count) * size - 1)
+            prefetch(self.numbers + moves[m].target * size)
+            prefetch(self.numbers + (moves[m].target + moves[m].count) * size - 1)
+            moved += moves[m].count
+        self.trunk.strip.move(moves, count, numbers, self.numbers, entries)
+        return self.arena.tick(moved * size // 4)
+
+    cdef int deliver(self, size_t first_entry) except -1 nogil:
+        cdef size_t size = self.trunk.entry_bytes
+        cdef char* table = self.trunk.table[self.trunk.steps - 1]
+        return self.arena.copy(table + first_entry * size, self.numbers, self.filled * size)
