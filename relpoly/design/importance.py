@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 
 from ..exact.derivatives import Differentiator, Slopes
 from ..exact.parts import independent_parts
-from ..exact.underflow import TINY, warn_of_underflow
 from ..inexact.guarantees.intervals import as_tolerance
-from ..model.errors import InputError
+from ..model.errors import TINY, InputError, warn_of_underflow
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ALL_TERMINAL, Measure, NodeConnectedness
 from ..model.network import Graph

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from ..exact.certain import extreme_state
 from ..exact.derivatives import by_weights
-from ..exact.underflow import TINY, may_underflow, warn_of_underflow
+from ..exact.underflow import may_underflow
 from ..graphs.reach import components, reached
 from ..inexact.guarantees.intervals import as_tolerance
+from ..model.errors import TINY, warn_of_underflow
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ConnectedNodes, DisconnectedPairs, Output, Root
 from ..model.network import Graph

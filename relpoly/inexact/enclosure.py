@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any, Unpack
+from typing import Any, Generic, TypeVar, Unpack, overload
 
 import numpy as np
 from gmpy2 import mpq
@@ -11,19 +11,22 @@ from gmpy2 import mpq
 from ..exact.certain import contracted
 from ..exact.joins.errors import TooWide
 from ..exact.parts import independent_parts
-from ..model.errors import InputError, LimitExceeded, warn
+from ..model.errors import InputError, LimitExceeded
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ALL_TERMINAL, Measure, Output
 from ..model.network import Graph
-from ..model.numbers import Probability, is_real
+from ..model.numbers import Curve, Floats, PerElement, Probability, Rational, is_real
 from ..model.pickles import reduced
 from ..model.posing import pose
 from ..model.problem import Problem
 from ..model.reference import public
 from ..runtime.budget import Budget
+from ..runtime.unbatched import unbatched
 from .guarantees.intervals import as_tolerance, rounded, unrounded, with_shares
 from .guarantees.passes import share_done
 from .guarantees.values import Loss, Status, Tightener
+
+Number = TypeVar("Number", float, Floats)
 
 DEFAULT_SECONDS = 60.0
 """The ``time_limit`` of ``enclose`` when none is given."""
@@ -34,7 +37,7 @@ _UNKNOWN = Loss(mpq(0), mpq(1))
 
 
 @dataclass(frozen=True, eq=False)
-class Enclosure:
+class Enclosure(Generic[Number]):
     """A guarantee: the index lies between ``lower`` and ``upper``, rounding included.
 
     For a list or an array of ``p``, every number here is an array of its shape, and so is
@@ -58,10 +61,10 @@ class Enclosure:
     (0.25, 0.25, (0.75, 0.75))
     """
 
-    lower: Any
-    upper: Any
+    lower: Number
+    upper: Number
     status: Any
-    unreliability: tuple[Any, Any] = None  # type: ignore[assignment]
+    unreliability: tuple[Number, Number] = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         if self.unreliability is None:  # the bounds are then those of a probability
@@ -70,7 +73,7 @@ class Enclosure:
             object.__setattr__(self, "unreliability", bounds)
 
     @property
-    def gap(self) -> Any:
+    def gap(self) -> Number:
         """``upper - lower``."""
         return self.upper - self.lower
 
@@ -94,6 +97,18 @@ class Enclosure:
         self.__post_init__()
 
 
+class Options(Keywords, total=False):
+    measure: Measure
+    tolerance: float
+    relative: float | None
+
+
+@overload
+def enclose(
+    G: Graph, p: float | Rational | PerElement, **options: Unpack[Options]
+) -> Enclosure[float]: ...
+@overload
+def enclose(G: Graph, p: Curve, **options: Unpack[Options]) -> Enclosure[Floats]: ...
 @public
 def enclose(
     G: Graph,
@@ -103,7 +118,7 @@ def enclose(
     tolerance: float = 1e-9,
     relative: float | None = None,
     **keywords: Unpack[Keywords],
-) -> Enclosure:
+) -> Enclosure[Any]:
     """A guaranteed interval for an index, and for its unreliability.
 
     It reaches networks far too wide for an exact value, as long as links seldom fail. At the
@@ -123,7 +138,7 @@ def enclose(
     time_limit : float, optional
         Seconds, for all values of ``p`` together. Default: 60.
     executor, checkpoint : optional
-        They are of no use here, and give a warning.
+        This work has no batches to send away or to keep, so either gives a warning.
 
     Returns
     -------
@@ -155,10 +170,7 @@ def enclose(
     relative = None if relative is None else as_tolerance(relative, "relative")
     if keywords.get("time_limit") is None:
         keywords["time_limit"] = DEFAULT_SECONDS
-    with Budget(keywords) as budget:
-        for name in ("executor", "checkpoint"):
-            if keywords.get(name) is not None:
-                warn(f"enclose makes no use of {name}: it runs on local threads, and keeps nothing")
+    with unbatched(keywords, "enclose") as budget:
         budget.deadline += _GRACE
         try:
             problem = pose("enclose", G, measure, p, failures)
@@ -207,7 +219,7 @@ def _unreliability(loss: Loss) -> tuple[float, float]:
 
 def enclosed(
     problem: Problem, tolerance: float, relative: float | None, budget: Budget
-) -> Enclosure:
+) -> Enclosure[Any]:
     """``enclose`` for a problem that ``pose`` made. Its ``p`` may hold q."""
     assert problem.p is not None
     goal = _Goal(problem, tolerance, relative)

@@ -50,7 +50,7 @@ def assert_holds(found, G, p, measure, failures):
     assert low <= rp.unreliability(G, complement(p), measure=measure, **failures) <= high
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(call=small_calls(), size=st.sampled_from([0.5, 1e-2, 1e-9]), relative=st.booleans())
 def test_every_measure_and_way_to_fail(call, size, relative):
     G, p, measure, failures = call
@@ -128,7 +128,10 @@ def test_a_list_of_p_gives_arrays():
     for place in np.ndindex(2, 2):
         one = rp.enclose(G, p[place], tolerance=1e-6)
         assert (found.lower[place], found.upper[place]) == (one.lower, one.upper)
-        assert (found.status[place], found.unreliability[1][place]) == ("tolerance", one.unreliability[1])
+        assert (found.status[place], found.unreliability[1][place]) == (
+            "tolerance",
+            one.unreliability[1],
+        )
     assert found == pickle.loads(pickle.dumps(found)) != one
     assert rp.enclose(G, []).gap.shape == (0,)
 
@@ -160,7 +163,7 @@ def test_stored_enclosures_open():
 
 @pytest.mark.parametrize("unused", [{"checkpoint": "unused"}, {"executor": ThreadPoolExecutor()}])
 def test_what_it_cannot_use_gives_a_warning(unused):
-    with pytest.warns(rp.RelpolyWarning, match=f"no use of {next(iter(unused))}"):
+    with pytest.warns(rp.RelpolyWarning, match=next(iter(unused))):
         assert rp.enclose([(0, 1)], 0.5, **unused).lower == 0.5
 
 

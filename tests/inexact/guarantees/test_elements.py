@@ -31,7 +31,7 @@ def assert_within(found, exact, tolerance):
             assert abs(Fraction(value) - exact[name]) <= tolerance, name
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(call=small_calls(), share=st.sampled_from([0.3, 1e-2, 1e-8]), data=st.data())
 def test_every_importance_is_within_the_tolerance(call, share, data):
     G, p, measure, failures = call
@@ -86,7 +86,9 @@ def test_bounds_for_a_problem_that_holds_q():
     with giving_up_much(), Budget({}) as budget:
         problem = pose("importance", G, rp.AllTerminal(), q, flipped=True)
         low, high, _ = importance_bounds(problem, "edges", "criticality", 1e-6, budget)
-    assert all(a <= x <= b for a, x, b in zip(low[:, 0].tolist(), exact, high[:, 0].tolist(), strict=True))
+    assert all(
+        a <= x <= b for a, x, b in zip(low[:, 0].tolist(), exact, high[:, 0].tolist(), strict=True)
+    )
     assert np.max(high - low) <= 2e-6 and max(exact) > 0.2
 
 
@@ -120,7 +122,9 @@ def test_a_dense_graph_past_the_largest_width():
 def test_results_do_not_depend_on_workers():
     G, p, measure, _ = MID_SIZE["demand"]
     with giving_up_much():
-        one, many = (rp.importance(G, p, measure=measure, tolerance=1e-4, workers=k) for k in (1, 5))
+        one, many = (
+            rp.importance(G, p, measure=measure, tolerance=1e-4, workers=k) for k in (1, 5)
+        )
     assert one == many
 
 

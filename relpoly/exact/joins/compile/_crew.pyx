@@ -26,7 +26,7 @@ cdef enum:
 cdef enum:
     OUTBOXES_A_THREAD = 8   # so that no thread waits long for the last stretch
 
-# Both were chosen by timing grids of 12 x 12 and 13 x 13 nodes, and hardly matter within a factor 4.
+# Both were chosen by timing grids 12 and 13 nodes wide, and hardly matter within a factor of 4.
 cdef double ROUND_BYTES = 8e6   # of letters, for each thread
 cdef double SHARD_WORK = 1024   # a join of this many terms times s * s has about s shards
 

@@ -129,7 +129,8 @@ cdef class Pairs:
         cdef size_t size = self.crossings * sizeof(Crossing)
         if left.count and right.count:
             self.crossing = <Crossing*>self.arena.grow(self.crossing, size + sizeof(Crossing), size)
-            self.crossing[self.crossings] = Crossing(left, right)
+            self.crossing[self.crossings].left = left
+            self.crossing[self.crossings].right = right
             self.crossings += 1
             self.count += <double>left.count * right.count
         return self.arena.tick(20 + left.count + right.count)

@@ -1,9 +1,10 @@
 """Evaluates steps over a strip of lanes: from a record, or as they are compiled."""
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint32_t
 from libc.string cimport memset
 
+from relpoly.exact.lanes._montgomery cimport montgomery, montgomery_inverse, to_montgomery
 from relpoly.runtime._arena cimport Arena
 
 from ._sinks cimport INPUTS, Move, Record, Sink, Step, Term
@@ -239,28 +240,23 @@ cdef class ResidueStrip(Strip):
 
     cdef void load(self) noexcept nogil:
         cdef Py_ssize_t row, lane, source
-        cdef uint32_t prime, inverse
+        cdef uint32_t prime
         for lane in range(self.lanes):
             source = min(self.first + lane, self.total - 1)
-            prime = inverse = self.primes[source]
-            for _ in range(4):  # Newton's iteration doubles the bits that are right
-                inverse *= 2 - prime * inverse
-            self.moduli.prime[lane], self.moduli.inverse[lane] = prime, 0 - inverse
+            prime = self.moduli.prime[lane] = self.primes[source]
+            self.moduli.inverse[lane] = montgomery_inverse(prime)
             for row in range(self.source.shape[0]):
-                (<uint32_t*>self.inputs)[row * self.lanes + lane] = <uint32_t>(
-                    (<uint64_t>self.source[row, source] << 32) % prime
+                (<uint32_t*>self.inputs)[row * self.lanes + lane] = to_montgomery(
+                    self.source[row, source], prime
                 )
 
     cdef void store(self, const char* outputs) noexcept nogil:
         cdef Py_ssize_t row, lane
-        cdef uint32_t value
-        cdef uint64_t multiple
         for row in range(self.target.shape[0]):
             for lane in range(min(self.lanes, self.total - self.first)):
-                value = (<const uint32_t*>outputs)[row * self.lanes + lane]
-                multiple = <uint32_t>(value * self.moduli.inverse[lane])
-                self.target[row, self.first + lane] = <uint32_t>(
-                    (value + multiple * self.moduli.prime[lane]) >> 32
+                self.target[row, self.first + lane] = montgomery(
+                    (<const uint32_t*>outputs)[row * self.lanes + lane], self.moduli.prime[lane],
+                    self.moduli.inverse[lane],
                 )
 
     cdef int add(
