@@ -8,6 +8,8 @@ import inspect
 import re
 from pathlib import Path
 
+import numpydoc.xref
+
 import relpoly
 from relpoly.model.measures import Measure
 
@@ -21,6 +23,7 @@ myst_heading_anchors = 3
 autodoc_typehints = "none"  # each docstring gives the types in words
 autosummary_generate = False
 numpydoc_show_class_members = False
+numpydoc.xref.DEFAULT_LINKS.clear()  # those lead to other sites, and the build needs no network
 numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"  # but for these names, which become links
 numpydoc_xref_aliases = {
