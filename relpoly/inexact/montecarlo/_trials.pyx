@@ -14,6 +14,7 @@ An element is drawn only when a search meets it. Most trials end after a few ste
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
+from relpoly.inexact.montecarlo._paths cimport END_OF_PATH
 from relpoly.inexact.montecarlo._random cimport uniform
 from relpoly.inexact.montecarlo._wires cimport (
     ANY_TERMINAL, INWARDS, OUTWARDS, PAIRS, Wires, wires_of
@@ -23,7 +24,6 @@ from relpoly.runtime._arena cimport Arena
 cdef enum:
     NANOSECONDS_A_STEP = 20
     STEPS_TO_START = 20  # what it costs to pick a stratum
-    END_OF_PATH = -1
 
 # Nothing is cleared between trials. An element or a node holds `now` plus one of these, and
 # anything less than `now` means that nothing is known of it yet.

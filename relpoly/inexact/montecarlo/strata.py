@@ -31,7 +31,7 @@ _WHAT = "sampling rare failures"
 
 
 class Strata(NamedTuple):
-    """The module `_strata` describes the table and the parts."""
+    """The module `_strata` describes the table, and `_paths` the parts."""
 
     wiring: Wiring
     fails: Floats
