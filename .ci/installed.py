@@ -131,8 +131,10 @@ def check_command():
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         assert not main(["atr", "g.txt", "-p", "0.9"])
         assert not main(["atr", "g.txt", "--plot", "curve.png"])
+        assert not main(["report", "g.txt", "--sources", "0", "-p", "0.9", "-o", "page.html"])
     assert "0.98856" in printed.getvalue()
     assert Path("curve.png").stat().st_size
+    assert "<svg" in Path("page.html").read_text("utf-8")
 
 
 def check_clusters():

@@ -27,7 +27,7 @@ numpydoc.xref.DEFAULT_LINKS.clear()  # those lead to other sites, and the build 
 numpydoc_xref_param_type = True
 numpydoc_xref_ignore = "all"  # but for these names, which become links
 numpydoc_xref_aliases = {
-    name: f"~{module.__name__}.{name}"
+    name: f"{module.__name__}.{name}"
     for module in (relpoly, relpoly.ports)
     for name in module.__all__
     if name[0].isupper()
