@@ -72,17 +72,21 @@ def _corners():
     return partial(rp.two_terminal, forward_grid(8), (0, 0), (7, 7), 0.9, directed=True)
 
 
-def _corners_by_graphillion():
+def _corners_by_graphillion(**order):
     from graphillion import DiGraphSet
 
     arcs = list(forward_grid(8).edges)
 
     def run():
-        DiGraphSet.set_universe(arcs, traversal="as-is")
+        DiGraphSet.set_universe(arcs, **order)
         paths = DiGraphSet.directed_st_paths((0, 0), (7, 7))
         return DiGraphSet({}).supergraphs(paths).probability(dict.fromkeys(arcs, 0.9))
 
     return run
+
+
+def _is_the_known_value(value, peer):
+    return agree(value, 0.97510962771664) and (peer is None or agree(value, peer))
 
 
 def _germany():
@@ -138,8 +142,11 @@ def _starts_with_supply(law, peer):
 
 CASES = [
     Case("8×8 forward grid, corner to corner", _corners, _corners_by_graphillion,
-         "Graphillion 2.1", ratio=100, peer_cap=120,
-         check=lambda R, peer: agree(R, 0.97510962771664) and (peer is None or agree(R, peer))),
+         "Graphillion 2.1, in its default order", ratio=100, peer_cap=120,
+         check=_is_the_known_value),
+    Case("8×8 forward grid, corner to corner, the peer in row order", _corners,
+         partial(_corners_by_graphillion, traversal="as-is"), "Graphillion 2.1",
+         check=_is_the_known_value),
     Case("germany50 with half its links one-way, two-terminal", _germany, seconds=0.1,
          check=_is_what_the_other_rule_gives),
     _lost("ky10"),

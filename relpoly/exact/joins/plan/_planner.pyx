@@ -52,11 +52,13 @@ cdef enum:  # the tables of a Growth
     CROSSING, PLANAR, APEX
 
 cdef double LEAST_EFFORT = 2e5      # ns: below this, the first tree stands
+cdef double SURVEY_EFFORT = 600     # ns a leaf
 cdef double HOPELESS_ROWS = 1e9     # a table this large fits nowhere, and one near it seldom
 cdef double HOPELESS_EFFORT = 8e8   # ns spent on a plan that stays hopeless
 cdef double PATIENCE = 6            # stop early after this many times the effort of the last gain
 cdef double ONE_WAY_EFFORT = 4      # times as much: trees of one width differ far more in cost
-cdef double HEAT = 0.7, REHEAT = 0.4
+# At the start of annealing, a move that raises the cost of its joins by about this share is taken.
+cdef double HEAT = 0.7, REHEAT = 0.4    # from a fresh tree, and from the best so far
 
 
 cdef struct Candidate:
@@ -129,10 +131,10 @@ cdef int shape_of(Arena arena, const Leaves* core) except -1 nogil:
 cdef int appraise(Arena arena, Search* search, Candidate* candidate) except -1 nogil:
     write_program(arena, &candidate.tree, search.program)
     survey(arena, search.core, search.program, search.growth, NULL, NULL, &candidate.cost)
-    search.spent += 600.0 * search.core.count
+    search.spent += SURVEY_EFFORT * search.core.count
     if search.core.traits != NULL and candidate.cost.width <= WIDEST:
         survey_ways(arena, search.core, search.growth, &candidate.tree, &candidate.cost)
-        search.spent += 600.0 * search.core.count
+        search.spent += SURVEY_EFFORT * search.core.count
     return 0
 
 
