@@ -3,6 +3,9 @@
 If paths between two nodes share no edge, they fail independently. So the product of their chances
 to fail bounds the *risk* that the two nodes are apart. Each merge is judged in the graph that the
 earlier ones left, and their risks add up. Merging makes paths short, so it tends to spread.
+
+A node that can fail is never merged. It can be *attached* to a class of nodes that cannot, by an
+edge that never fails. Paths may pass through such nodes, but no two through the same one.
 """
 
 cimport cython
@@ -33,19 +36,24 @@ cdef inline double times(double a, double b) noexcept nogil:
 
 @cython.final
 cdef class Merger:
-    """The edges are two-way, no loops, and fail independently with at most the chances ``q``."""
+    """The edges are two-way, and no loops. The *elements* are the m edges, and then the nodes.
+
+    They fail independently, with at most the chances ``q``.
+    """
 
     cdef readonly double risk           # that some merged nodes are apart
     cdef readonly object leader         # of each node's class; the root leads its own
-    cdef readonly object follower       # for each edge, the node that lost its lead by it, or -1
-    cdef readonly object risk_if_failed  # what the failure of each edge adds to the risk, at most
+    cdef readonly object follower       # for each edge, the node that it merged or attached, or -1
+    cdef readonly object hub            # the class that each node is in or is attached to, or -1
+    cdef readonly object risk_if_failed  # what the failure of each element adds to the risk
 
     cdef Arena arena
     cdef int n, m, root
     cdef const int[:, ::1] given
     cdef const int* ends        # [2 * m]: link 2e + i leads from ends[2e + i] to the other end
     cdef const double[::1] q
-    cdef int[::1] above, lost_lead
+    cdef int[::1] above, taken_in, held_by
+    cdef const unsigned char[::1] watched
     cdef double[::1] added
     cdef double effort          # looks that are left
     # Of a class, by its leader. Its list of links may hold some that now stay inside it.
@@ -60,23 +68,24 @@ cdef class Merger:
     cdef int64_t entered, served
     # Of the attempt under way, and of its search for one path:
     cdef int64_t attempt, search
-    cdef int64_t* used          # [m]: the last attempt that put the edge on a path
+    cdef int64_t* used          # [m + n]: the last attempt that put the element on a path
     cdef int64_t* seen          # [n]: the last search that came to the class
     cdef int* came_by           # [n]
     cdef int* frontier          # [MOST_LOOKS + 1]
-    cdef int* on_path           # [MOST_PATHS * MOST_LOOKS]: the edges of the paths in turn
+    cdef int* on_path           # [m + n]: the elements of the paths in turn
     cdef int paths
     cdef int path_end[MOST_PATHS + 1]
     cdef double fails[MOST_PATHS]
 
     def __init__(self, Arena arena not None, int n, ends, q, int root):
         cdef int link, v
-        self.arena, self.n, self.m, self.root = arena, n, len(q), root
+        self.arena, self.n, self.m, self.root = arena, n, len(ends), root
         self.given, self.q = ends, q
         self.ends = &self.given[0, 0]
         self.above = self.leader = np.arange(n, dtype=np.int32)
-        self.lost_lead = self.follower = np.full(self.m, NONE, dtype=np.int32)
-        self.added = self.risk_if_failed = np.zeros(self.m)
+        self.taken_in = self.follower = np.full(self.m, NONE, dtype=np.int32)
+        self.added = self.risk_if_failed = np.zeros(len(q))
+        self.held_by = self.hub = np.where(q[self.m:] == 0, self.leader, np.int32(NONE))
         self.effort = LEAST_EFFORT + EFFORT_AN_EDGE * self.m
         self.first = <int*>arena.take_zeros((4 * <size_t>n + 3 * <size_t>self.m) * sizeof(int))
         self.last, self.degree = self.first + n, self.first + 2 * <size_t>n
@@ -84,10 +93,10 @@ cdef class Merger:
         self.waiting = self.next + 2 * <size_t>self.m
         self.best = <double*>arena.take_zeros(self.m * sizeof(double))
         self.is_waiting = <char*>arena.take_zeros(self.m)
-        self.used = <int64_t*>arena.take_zeros((<size_t>self.m + n) * sizeof(int64_t))
-        self.seen = self.used + self.m
+        self.used = <int64_t*>arena.take_zeros((self.m + 2 * <size_t>n) * sizeof(int64_t))
+        self.seen = self.used + self.m + n
         self.frontier = <int*>arena.take((MOST_LOOKS + 1) * sizeof(int))
-        self.on_path = <int*>arena.take(min(self.m, MOST_PATHS * MOST_LOOKS) * sizeof(int))
+        self.on_path = <int*>arena.take((<size_t>self.m + n) * sizeof(int))
         for v in range(n):
             self.first[v] = NONE
         for link in range(2 * self.m):
@@ -97,31 +106,31 @@ cdef class Merger:
                 self.last[v] = link
             self.degree[v] += 1
 
-    def merge(self, double allowed, bint each):
+    def merge(self, double allowed, const unsigned char[::1] watched):
         """Merge, the safest first, while the risk is at most ``allowed``.
 
-        With ``each``, the failure of one edge may add no more than that to the risk either.
+        The failure of a ``watched`` element may add no more than that to the risk either.
         """
         cdef double most = allowed / (RISE * self.n)
-        cdef int e, v
+        cdef int e, u, v
+        self.watched = watched
         with nogil:
             for e in range(self.m):
-                v = self.find(self.ends[2 * e])
-                if self.q[e] == 0 and v != self.find(self.ends[2 * e + 1]):
-                    self.unite(e)
+                if self.q[e] == 0 and self.proposes(e, &u, &v):
+                    self.unite(e, u, v)
                 self.arena.tick(20)
             while 0 < most < allowed - self.risk:
                 for e in range(self.m):
                     if self.best[e] <= RISE * most:  # merges nearby may have lowered it
-                        self.consider(e, most, allowed, each)
+                        self.consider(e, most, allowed)
                     while self.served < self.entered:
                         v = self.waiting[self.served % self.m]
                         self.is_waiting[v], self.served = False, self.served + 1
-                        self.consider(v, most, allowed, each)
+                        self.consider(v, most, allowed)
                 most *= RISE
             for v in range(self.n):
-                self.above[v] = self.find(v)
-            for e in range(self.m):
+                self.above[v], self.held_by[v] = self.find(v), self.hub_of(v)
+            for e in range(self.m + self.n):
                 self.added[e] *= ROUNDING
             self.risk *= ROUNDING
 
@@ -130,6 +139,27 @@ cdef class Merger:
             self.above[v] = self.above[self.above[v]]
             v = self.above[v]
         return v
+
+    cdef inline bint is_mortal(self, int v) noexcept nogil:
+        return self.q[self.m + v] > 0
+
+    cdef inline int hub_of(self, int v) noexcept nogil:
+        return NONE if self.held_by[v] == NONE else self.find(self.held_by[v])
+
+    cdef bint proposes(self, int e, int* u, int* v) noexcept nogil:
+        # Whether this edge calls for the class or the mortal node u to go to the class v.
+        cdef int a = self.ends[2 * e], b = self.ends[2 * e + 1]
+        if self.held_by[b] == NONE:
+            a, b = b, a
+        u[0], v[0] = self.hub_of(a), self.hub_of(b)
+        if u[0] == v[0]:
+            return False
+        if u[0] == NONE:
+            u[0] = a
+            return True
+        if self.degree[u[0]] > self.degree[v[0]]:
+            u[0], v[0] = v[0], u[0]
+        return not self.is_mortal(a) and not self.is_mortal(b)
 
     cdef inline int after(self, int v, int before) noexcept nogil:
         # The link of v that follows `before`, or its first. Links inside the class are removed.
@@ -141,30 +171,28 @@ cdef class Merger:
             self.last[v] = before
         return place[0]
 
-    cdef void unite(self, int e) noexcept nogil:
-        cdef int u = self.find(self.ends[2 * e]), v = self.find(self.ends[2 * e + 1]), link
-        if self.degree[u] > self.degree[v]:
-            u, v = v, u
-        link = self.first[u]
+    cdef void unite(self, int e, int u, int v) noexcept nogil:
+        cdef int link = self.first[u]
         while link != NONE:
             if not self.is_waiting[link >> 1]:
                 self.waiting[self.entered % self.m] = link >> 1
                 self.is_waiting[link >> 1], self.entered = True, self.entered + 1
             link = self.next[link]
+        if self.is_mortal(u):
+            self.held_by[u], self.taken_in[e] = v, u
+            return
         if u == self.root:
             u, v = v, u
         # Both lists hold a link of e.
         self.next[self.last[u]], self.first[v] = self.first[v], self.first[u]
         self.degree[v] += self.degree[u]
-        self.above[u], self.lost_lead[e] = v, u
+        self.above[u], self.taken_in[e] = v, u
 
-    cdef int consider(self, int e, double most, double allowed, bint each) except -1 nogil:
-        cdef int u = self.find(self.ends[2 * e]), v = self.find(self.ends[2 * e + 1]), path, i
+    cdef int consider(self, int e, double most, double allowed) except -1 nogil:
         cdef double risk, before = self.effort
-        if u == v or self.effort < 0:
+        cdef int u, v, path, i, x
+        if self.effort < 0 or not self.proposes(e, &u, &v):
             return self.arena.tick(20)
-        if self.degree[u] > self.degree[v]:
-            u, v = v, u
         risk = self.isolation(u, most)
         if risk <= most:
             risk = self.find_paths(u, v, most * NEGLIGIBLE)
@@ -173,15 +201,16 @@ cdef class Merger:
         if risk > min(most, allowed - self.risk):
             return 0
         # No path is sure: sure edges were merged first. If a path has failed, the others remain.
-        for path in range(self.paths if each else 0):
+        for path in range(self.paths):
             for i in range(self.path_end[path], self.path_end[path + 1]):
-                if self.added[self.on_path[i]] + risk / self.fails[path] > allowed:
+                x = self.on_path[i]
+                if self.watched[x] and self.added[x] + risk / self.fails[path] > allowed:
                     return 0
         for path in range(self.paths):
             for i in range(self.path_end[path], self.path_end[path + 1]):
                 self.added[self.on_path[i]] += risk / self.fails[path]
         self.risk += risk
-        self.unite(e)
+        self.unite(e, u, v)
         return 0
 
     cdef double isolation(self, int u, double enough) noexcept nogil:
@@ -197,38 +226,46 @@ cdef class Merger:
     cdef double find_paths(self, int u, int v, double enough) noexcept nogil:
         # Takes the shortest path that is left, again and again. Returns the risk.
         cdef double risk = 1, fails
-        cdef int edges = 0, w, e
+        cdef int count = 0, w, i
         self.attempt += 1
         self.paths = self.path_end[0] = 0
-        while risk > enough and self.paths < MOST_PATHS and self.find_path(u, v):
-            w, fails = v, 0
+        while risk > enough and self.paths < MOST_PATHS:
+            w, fails = self.find_path(u, v), 0
+            if w == NONE:
+                break
             while w != u:
-                e = self.on_path[edges] = self.came_by[w] >> 1
-                self.used[e] = self.attempt
-                fails += self.q[e] * (1 - fails)
+                if self.is_mortal(w):
+                    self.on_path[count], count = self.m + w, count + 1
+                self.on_path[count], count = self.came_by[w] >> 1, count + 1
                 w = self.find(self.ends[self.came_by[w]])
-                edges += 1
-            self.fails[self.paths], self.path_end[self.paths + 1] = fails, edges
+            for i in range(self.path_end[self.paths], count):
+                self.used[self.on_path[i]] = self.attempt
+                fails += self.q[self.on_path[i]] * (1 - fails)
+            self.fails[self.paths], self.path_end[self.paths + 1] = fails, count
             self.paths += 1
             risk = times(risk, fails)
         return risk
 
-    cdef bint find_path(self, int u, int v) noexcept nogil:
-        # A breadth-first search over the edges that no path of this attempt has.
-        cdef int count = 1, done = 0, looks = 0, x, y, link
+    cdef int find_path(self, int u, int v) noexcept nogil:
+        # A breadth-first search over the elements that no path of this attempt has. Returns where
+        # it came to v, or to a node that is attached to v.
+        cdef int count = 1, done = 0, looks = 0, end = NONE, x, y, link
         self.search += 1
         self.frontier[0], self.seen[u] = u, self.search
-        while done < count and self.seen[v] != self.search:
+        while done < count and end == NONE:
             x, done = self.frontier[done], done + 1
             link = self.after(x, NONE)
             while link != NONE and looks < MOST_LOOKS:
                 looks += 1
                 y = self.find(self.ends[link ^ 1])
-                if self.used[link >> 1] != self.attempt and self.seen[y] != self.search:
+                if self.seen[y] != self.search and self.used[link >> 1] != self.attempt and (
+                    self.used[self.m + y] != self.attempt
+                ):
                     self.seen[y], self.came_by[y] = self.search, link
                     self.frontier[count], count = y, count + 1
-                    if y == v:
+                    if self.hub_of(y) == v:
+                        end = y
                         break
                 link = self.after(x, link)
         self.effort -= looks
-        return self.seen[v] == self.search
+        return end

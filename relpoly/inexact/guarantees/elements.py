@@ -27,6 +27,9 @@ from .passes import Passes, share_done
 
 _WHAT = "the backward replay"
 _RAREST, _LIKELIEST = 1e-6, 1e-2  # see `_raised`
+_TERM_BYTES = 12
+_FORECAST_TERMS = 3e7  # a pass of so many takes about a second; only then are the others forecast
+_FORECAST_SPAN = 100  # from the passes that were at most so many times smaller
 _THREAD_TERMS = 200_000  # of a record whose replays are worth a thread each
 
 
@@ -57,7 +60,9 @@ class Replays:
     def results(self, budget: Budget) -> list[Floats]:
         found: list[Floats] = []
         # The tables of one replay take less room than the record's terms.
-        pays = self.record.terms > _THREAD_TERMS and budget.fits(24.0 * self.record.terms)
+        pays = self.record.terms > _THREAD_TERMS and budget.fits(
+            2 * _TERM_BYTES * self.record.terms
+        )
         threads = min(budget.workers, len(self.replays)) if pays else 1
         run_batches(
             self, len(self.replays), budget, found.append, threads=threads, stage="bounding"
@@ -86,11 +91,12 @@ class Search:
         self.rows, self.states, self.answer, self.budget = rows, states, answer, budget
         self.inputs = bounded_inputs(problem, point)
         guide = _raised(problem, self.inputs.high, rows) if states else self.inputs.high
-        of_edges = bool(np.isin(problem.edge_rows, rows).any())
-        self.passes = Passes(self.problem, Interval(self.inputs.low, guide), of_edges, budget)
+        watched = rows if states else rows[:0]
+        self.passes = Passes(self.problem, Interval(self.inputs.low, guide), watched, budget)
         totals = Interval.around([problem.total if states else 1, problem.total])
         self.totals = totals[np.append(np.zeros(len(rows), int), 1)]
         self._dropped = 0.0
+        self._history: list[tuple[int, float]] = []  # each pass's terms, and what it dropped
         self.known = Interval(np.zeros(len(rows) + 1), np.ones(len(rows) + 1))
         self.distance = math.inf
 
@@ -114,12 +120,25 @@ class Search:
                     raise self.passes.too_wide
                 if self.passes.exhausted and self.passes.risk <= wanted / 2:
                     raise LimitExceeded("the rounding of floats is all that is left")
+                self._refuse_if_hopeless(tolerance)
+
+    def _refuse_if_hopeless(self, tolerance: float) -> None:
+        """Records grow about as a power of 1 / gap. It falls slowly, so this takes half of it."""
+        terms, gap = self._history[-1]
+        if terms < _FORECAST_TERMS or not 0 < tolerance < self.distance < math.inf or not gap:
+            return
+        first, first_gap = next(x for x in self._history if x[0] >= terms / _FORECAST_SPAN)
+        if first < terms:
+            power = math.log(terms / first) / max(math.log(max(first_gap / gap, 1)), 1e-9)
+            needed = terms * (self.distance / tolerance) ** (min(power, 1) / 2)
+            self.budget.require(needed * _TERM_BYTES, "the last pass")
 
     def _pass(self, wanted: float, tolerance: float, arena: Arena) -> Iterator[Interval]:
         """Bounds from one pass: at first those that suffice as a rule, then any better ones."""
         kind, (low, high) = self.problem.kind, (self.inputs.low, self.inputs.high)
         (_, self._dropped), record = self.passes.run(wanted, arena)
         assert record is not None
+        self._history.append((record.terms, self._dropped))
         merged = self.passes.merged
         risk = Interval.of(merged.risk) + Interval.of(np.append(merged.row_risk[self.rows], 0))
         replays = Replays(record, (kind.bad, low, -1), (kind.good, low, -1))
@@ -138,7 +157,7 @@ class Search:
     def _shares(self, found: Floats) -> Interval:
         """From the result of a replay, which ends with the output itself."""
         rows = self.rows
-        if self.passes.each:  # an edge inside a merged class makes no difference, and is not read
+        if self.states:  # an edge inside a merged class makes no difference, and is not read
             merged = self.passes.merged.problem
             unread = np.setdiff1d(self.problem.edge_rows, merged.edge_rows)
             rows = np.where(np.isin(rows, np.append(unread, unread + 1)), -1, rows)

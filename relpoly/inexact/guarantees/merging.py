@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...model.measures import Output
+from ...model.network import Indices
 from ...model.numbers import Floats
 from ...model.problem import ONE, Problem
 from ...runtime._arena import Arena
@@ -21,34 +23,46 @@ class Merged(NamedTuple):
 
 
 def merged(
-    problem: Problem, ceilings: Floats, allowed: float, each: bool, budget: Budget
+    problem: Problem, ceilings: Floats, allowed: float, watched: Indices, budget: Budget
 ) -> Merged:
-    """Take a risk of about ``allowed``, and with ``each`` as much again given any failure.
+    """Take a risk of about ``allowed``, and as much again given the state of a ``watched`` row.
 
     ``ceilings`` are upper bounds on the inputs. As in ``exact.certain.contracted``, the nodes of a
     class hang from its leader on sure edges, and every node and edge keeps its number.
     """
-    rows, row_risk = problem.edge_rows, np.zeros(len(ceilings))
-    q = np.where(rows == ONE, 0, ceilings[rows + 1])
-    usable = (q < 1) & (problem.ends[:, 0] != problem.ends[:, 1])
+    row_risk = np.zeros(len(ceilings))
+    usable = problem.ends[:, 0] != problem.ends[:, 1]
+    usable &= (problem.edge_rows == ONE) | (ceilings[problem.edge_rows + 1] < 1)
     if problem.one_way is not None:
         usable &= ~problem.one_way
     if problem.groups:
         usable[np.concatenate(problem.groups)] = False
-    if (of_nodes := problem.node_rows) is not None:
-        usable &= ((of_nodes == ONE) | (ceilings[of_nodes + 1] == 0))[problem.ends].all(axis=1)
     if not len(edges := np.flatnonzero(usable)):
         return Merged(problem, 0.0, row_risk)
+    rows = np.append(problem.edge_rows[edges], _node_rows(problem))
+    q, heeded = np.where(rows == ONE, 0, ceilings[rows + 1]), (rows != ONE) & np.isin(rows, watched)
     with Arena(budget, "merging nodes") as arena:
-        merger = Merger(arena, problem.n, problem.ends[edges], q[edges], problem.root)
-        merger.merge(allowed, each)
-    ends = merger.leader[problem.ends]
-    inside = usable & (ends[:, 0] == ends[:, 1])
+        merger = Merger(arena, problem.n, problem.ends[edges], q, problem.root)
+        merger.merge(allowed, heeded.view(np.uint8))
+    hubs = merger.hub[problem.ends]
+    inside = usable & (hubs[:, 0] == hubs[:, 1]) & (hubs[:, 0] >= 0)
     if not inside.any():
         return Merged(problem, 0.0, row_risk)
+    ends = np.where(inside[:, None], hubs, merger.leader[problem.ends])
     links = merger.follower >= 0
     ends[edges[links], 1] = merger.follower[links]
-    if each:
-        np.maximum.at(row_risk, rows[edges] + 1, merger.risk_if_failed)
+    row_risk[rows[heeded] + 1] = merger.risk_if_failed[heeded]
     sure = inside if problem.sure is None else inside | problem.sure
     return Merged(problem.replace(ends=ends, sure=sure), merger.risk, row_risk)
+
+
+def _node_rows(problem: Problem) -> Indices:
+    """If a terminal or the root fails, all is lost whatever was merged. So they count as sure."""
+    if problem.node_rows is None:
+        return np.full(problem.n, ONE, dtype=np.int32)
+    rows = problem.node_rows.copy()
+    if problem.kind.good is Output.CONNECTED:
+        rows[slice(None) if problem.terminals is None else problem.terminals] = ONE
+    if problem.root >= 0:
+        rows[problem.root] = ONE
+    return rows

@@ -16,6 +16,7 @@ from ...exact.joins.errors import TooWide
 from ...exact.joins.replay._sinks import Record, Sink, Tee
 from ...exact.joins.replay._strips import BoundStrip
 from ...model.measures import Output
+from ...model.network import Indices
 from ...model.problem import Problem
 from ...runtime._arena import Arena
 from ...runtime.budget import Budget
@@ -43,10 +44,12 @@ class Pass(NamedTuple):
 
 
 class Passes:
-    """``inputs`` decide what is given up. ``each`` asks for bounds given any edge's state."""
+    """``inputs`` decide what is given up. Bounds also hold given a ``watched`` row."""
 
-    def __init__(self, problem: Problem, inputs: Interval, each: bool, budget: Budget) -> None:
-        self.problem, self.inputs, self.each, self.budget = problem, inputs, each, budget
+    def __init__(
+        self, problem: Problem, inputs: Interval, watched: Indices, budget: Budget
+    ) -> None:
+        self.problem, self.inputs, self.watched, self.budget = problem, inputs, watched, budget
         self.merged = Merged(problem, 0.0, np.zeros(len(inputs.high)))
         self.too_wide: TooWide | None = None
         """Set once merges had to take more risk than was wanted."""
@@ -69,7 +72,7 @@ class Passes:
     def run(self, wanted: float, arena: Arena | None = None) -> tuple[Pass, Record | None]:
         """One pass, for a gap of ``wanted`` in the end. It is recorded if there is an ``arena``."""
         if self._circuit is None or (self.risk > wanted / 2 and self.too_wide is None):
-            self._merge(_RISK_SHARE * wanted / (1 + self.each))
+            self._merge(_RISK_SHARE * wanted / (2 if len(self.watched) else 1))
         elif self._planning < min(self._pairs * _PAIR_SECONDS, _MOST_PLANNING):
             self._planning *= 5  # the best plan for the exact value is the best here too
             self._circuit = min(self._circuit, self._plan(), key=lambda x: x.plan.operations)
@@ -110,7 +113,7 @@ class Passes:
             self._circuit = self._plan()
             if self._circuit.plan.operations <= CHEAP:
                 return
-        self.merged = merged(self.problem, self.inputs.high, allowed, self.each, self.budget)
+        self.merged = merged(self.problem, self.inputs.high, allowed, self.watched, self.budget)
         after = self.merged.problem
         same = np.array_equal(before.ends, after.ends)
         if self._circuit is None or not (

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, Literal, NamedTuple
 
 import gmpy2
+import numpy as np
 from gmpy2 import mpfr, mpq
 
 from ...exact.joins.errors import TooWide
@@ -36,7 +37,7 @@ class _Part:
 
     def __init__(self, problem: Problem, point: int, budget: Budget) -> None:
         self.problem = problem
-        self.passes = Passes(problem, bounded_inputs(problem, point), False, budget)
+        self.passes = Passes(problem, bounded_inputs(problem, point), np.empty(0, np.int32), budget)
         self.loss = Loss(mpq(0), mpq(1))
         self.final = False
         self.dropped = self.rounding = 0.0

@@ -62,6 +62,8 @@ def one_strip(G, p, **options):
     """Every rule, on so few lanes that large joins are split."""
     options["method"] = "joins"
     first, last = min(G), max(G)
+    arcs = nx.empty_graph(G, nx.MultiDiGraph)
+    arcs.add_edges_from((u, v, {"one_way": (u + v) % 5 == 0}) for u, v in G.edges())
     return [
         rp.atr(G, p, **options),
         rp.unreliability(G, p, measure=rp.KTerminal([first, last]), **options),
@@ -70,11 +72,13 @@ def one_strip(G, p, **options):
         rp.edp(G, p, node_p=p, **options),
         rp.node_reliability(G, p, **options),
         *rp.edp(G, [p, p / 2, p / 3], **options),
+        rp.supply(arcs, [first], p, targets=[last], directed="one_way", **options),
+        rp.menc(arcs, first, p, directed="one_way", groups=[rp.Group(p, nodes=[last])], **options),
     ]
 
 
 @settings(max_examples=25)
-@given(G=multigraphs(max_nodes=9, max_edges=18), workers=st.sampled_from([1, 2]))
+@given(G=multigraphs(max_nodes=9, max_edges=18), workers=st.sampled_from([1, 2, 5]))
 def test_split_joins_give_the_same_exact_values(G, workers):
     expected = one_strip(G, Fraction(2, 3))
     with pytest.MonkeyPatch.context() as patch:
@@ -82,7 +86,7 @@ def test_split_joins_give_the_same_exact_values(G, workers):
         assert one_strip(G, Fraction(2, 3), workers=workers) == expected
 
 
-def test_split_joins_give_the_same_bits_with_or_without_a_second_thread(monkeypatch):
+def test_split_joins_give_the_same_bits_on_any_number_of_threads(monkeypatch):
     def start(*arguments):
         attempts.append(arguments)
         if refusing:
@@ -97,8 +101,25 @@ def test_split_joins_give_the_same_bits_with_or_without_a_second_thread(monkeypa
     assert not attempts
     assert one_strip(GRID, 0.7, workers=2) == split
     assert len(attempts) > 100
+    assert one_strip(GRID, 0.7, workers=7, memory_limit=2e8) == split
     refusing = True
     assert one_strip(GRID, 0.7, workers=2) == split
+
+
+def test_a_split_join_in_many_rounds_gives_the_same_bits():
+    """A round of letters takes a small share of the memory limit."""
+    G = nx.grid_2d_graph(11, 11)
+    expected = rp.atr(G, 0.9, method="joins", workers=1)
+    assert rp.atr(G, 0.9, method="joins", workers=3, memory_limit=2e7) == expected
+
+
+@settings(max_examples=15)
+@given(G=multigraphs(max_nodes=5, max_edges=6))
+def test_split_joins_count_components(G):
+    expected = rp.chromatic_polynomial(G)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(circuit, "SHARED_TERMS", 0)
+        assert rp.chromatic_polynomial(G) == expected
 
 
 @pytest.mark.parametrize("on_main_thread", [False, True])

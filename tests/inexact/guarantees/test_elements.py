@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import relpoly as rp
 from relpoly.design.elements import Kind
 from relpoly.design.guaranteed import importance_bounds
+from relpoly.inexact.guarantees import elements as elements_module
 from relpoly.model.posing import pose
 from relpoly.runtime.budget import Budget
 from tests.inexact.guarantees.cases import MID_SIZE, RARE, giving_up_much, small_calls
@@ -140,12 +141,18 @@ def test_a_refusal_gives_a_distance_that_can_be_had():
     with pytest.raises(rp.LimitExceeded, match=r"rounding.*reached is \S+e-1[56]"):
         rp.importance(nx.cycle_graph(4), 0.9, tolerance=1e-20)
     with pytest.raises(rp.LimitExceeded, match=r"boundary of \d+ nodes.*distance"):
-        rp.importance(nx.complete_graph(70), 0.99, node_p=0.99, tolerance=1e-6)
+        rp.importance(nx.complete_graph(70), 0.5, kind="criticality", tolerance=1e-6)
+
+
+def test_a_hopeless_tolerance_is_refused_before_the_memory_is_full(monkeypatch):
+    monkeypatch.setattr(elements_module, "_FORECAST_TERMS", 1e6)
+    with pytest.raises(rp.LimitExceeded, match=r"the last pass needs about.*distance"):
+        rp.reachability(nx.grid_2d_graph(25, 25), (0, 0), 0.9, tolerance=1e-12, memory_limit=1e9)
 
 
 def test_an_exact_refusal_names_what_serves_the_call():
-    G = nx.grid_2d_graph(30, 30)
-    for call in (rp.importance, rp.pairwise, lambda G, p: rp.reachability(G, (0, 0), p)):
+    G = nx.complete_graph(64)
+    for call in (rp.importance, rp.pairwise, lambda G, p: rp.reachability(G, 0, p)):
         with pytest.raises(rp.LimitExceeded, match="tolerance=") as refusal:
             call(G, 0.999)
         assert not re.search("enclose|estimate", str(refusal.value))
