@@ -43,8 +43,9 @@ _GENERAL = ("auto", "joins")
 _WHOLE = 24  # edges: a smaller graph is not worth splitting or contracting
 _FEWEST_DENSE = 8  # nodes: below this, join tables are small whatever the edges
 _MOST_DENSE = 30  # nodes, unless the graph is complete
-# Below these sizes the joins take about a millisecond, which is too little to plan twice.
-_FEWEST_CYCLES = 24
+# Work of a few milliseconds is not worth a second plan. It is left to the joins if it has few
+# independent cycles and a first plan for them is quick, or if its bags have few cells.
+_FEWEST_CYCLES, _FEW_CYCLES, _QUICK_SECONDS = 24, 128, 0.01
 _FEWEST_CELLS, _CELLS_A_NODE = 5e4, 500
 _TRIAL = 0.03  # of the likely winner's time, for planning the other method
 
@@ -234,12 +235,16 @@ def choose_tables(
 
     if problem.m - problem.n < _FEWEST_CYCLES or not potts_form.serves(problem):
         return joins(planning_seconds)
+    if problem.m - problem.n < _FEW_CYCLES:
+        quick = joins(EFFORT * _QUICK_SECONDS)
+        if _price(quick, lanes, exact, budget) < (False, _QUICK_SECONDS):
+            return quick
     with Arena(budget, "planning") as arena:
         draft = Draft(problem, lanes, arena)
         if draft.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
             return joins(planning_seconds)
         slowdown, failing = cancellation(problem)
-        if failing > 0.5 or draft.ordering.is_planar():
+        if failing > 0.15 or draft.ordering.is_planar():
             other, trial = joins(planning_seconds), math.inf
             draft.improve(min(_TRIAL * total_seconds(other, lanes, exact), planning_seconds))
         else:

@@ -27,7 +27,7 @@ from .slices import Slices, memory_of
 _TOLERANCE, _ROUNDINGS = 2e-13, 2.0**-51
 _BALLS_GAIN = 1e14  # a ball is about so many times narrower than an interval
 _TINY = 2.0**-900  # no bound is smaller: FLOOR in numbers.h
-_PASS_SECONDS = 1e-4
+_PASS_SECONDS = 4e-4  # of Python
 
 
 class PottsCircuit:

@@ -70,6 +70,6 @@ def cancellation(problem: Problem) -> tuple[float, float]:
         hubs = np.bincount(problem.ends.ravel()) > 2
         isolated, typical = alone[hubs].sum(), q.mean()
         balls.append(isolated > 0.7 and typical > 0.11)
-        failures.append(0.8 if isolated > 6 and typical > 0.35 else 0.1 * balls[-1])
+        failures.append(0.9 if isolated > 6 and typical > 0.35 else 0.1 * balls[-1])
     ratio = Kind.BALLS.seconds(0) / Kind.INTERVALS.seconds(0)
     return 1 + ratio * float(np.mean(balls)), float(np.mean(failures))

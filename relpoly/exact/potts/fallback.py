@@ -35,8 +35,8 @@ class Fallback:
         seconds = min(2.0 ** math.floor(math.log2(planning_seconds)), PLANNING_SECONDS)
         with self._lock:
             if seconds not in self._plans:
-                lanes = min(self._lanes, 8)
-                self._plans[seconds] = JoinCircuit(self._problem, lanes, False, budget, seconds)
+                joins = JoinCircuit(self._problem, self._lanes, False, budget, seconds)
+                self._plans[seconds] = joins
             return self._plans[seconds]
 
     def beats(self, seconds: float, lanes: int, budget: Budget) -> bool:

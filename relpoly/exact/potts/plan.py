@@ -96,7 +96,7 @@ def sliced(
     best = plan = plan_of(form, ordering, arena)
     whole = seconds_of(plan, costs)
     spread = costs.spread and whole > SPREAD_SECONDS
-    while len(plan.fixed) < MOST_FIXED and plan.cells < _HOPELESS_CELLS:
+    while len(plan.fixed) < MOST_FIXED and plan.program is not None:
         few = spread and cells(len(plan.fixed), False)[0, 0] < _SPREAD_SLICES
         needed = not costs.fits(best)
         wanted = few or plan.peak * costs.cell_bytes > _LARGE_BYTES
@@ -106,7 +106,8 @@ def sliced(
             break
         ordering = Ordering(form, (*ordering.fixed, node), arena, ordering.order())
         plan = plan_of(form, ordering, arena)
-        if seconds_of(plan, costs) > 1.2 * seconds_of(best, costs):  # the order no longer suits
+        unsuited = seconds_of(plan, costs) > 1.2 * seconds_of(best, costs)
+        if unsuited and best.cells < _HOPELESS_CELLS:
             improve(ordering, costs._replace(seconds=costs.seconds / 8), most_seconds / 8)
             plan = plan_of(form, ordering, arena)
         seconds = seconds_of(plan, costs)
