@@ -93,6 +93,7 @@ CASES = [
     ],
     against_release("case1354pegase", ONE_VALUE, "atr", ratio=4),
     against_release("case1354pegase", "MENC at one p", "menc", ratio=4),
+    against_release("case1354pegase", "EDP at one p", "edp", ratio=1),
     against_release("Q5", "exact ATR polynomial", "atr", None, ratio=4),
     Case("K(12, 40), unreliability at one q", _bipartite_unreliability, seconds=3,
          check=_is_that_of_isolated_nodes),

@@ -183,7 +183,7 @@ class DisconnectedPairs(Measure):
     weight: Weight = field(default=None, hash=False)
 
     operations = _without(OPERATIONS, "survival_signature", "likeliest_cuts", "cut_set_counts")
-    methods = ("auto", "joins", "subsets", "factoring")
+    methods = ("auto", "joins", "potts", "subsets", "factoring")
     value = bad = Output.APART
     good = Output.TOGETHER
 

@@ -133,7 +133,7 @@ cdef class Machine(Team):
         self.cached += 1
         return 0
 
-    def use_floats(self, int colours):
+    def use_colours(self, int colours):
         self.field.colours = colours
 
     def use_residues(self, const uint32_t[::1] primes, const uint32_t[::1] colours):

@@ -28,7 +28,7 @@ class Kind(IntEnum):
 
     def seconds(self, tokens: int) -> float:
         """For one unit of a plan's work. Measured on the benchmark networks."""
-        return 1e-9 * (1.3, 5.0, 2.6)[self] * (1.0, 2.0)[tokens]
+        return 1e-9 * (1.3, 5.0, 2.6)[self] * (1.0, 2.0, 6.0)[tokens]
 
 
 class Pass(NamedTuple):
@@ -49,10 +49,11 @@ class Bounded(NamedTuple):
 
 
 def _numbers(form: Form, unit: NDArray[Any], plain: NDArray[Any], weights: NDArray[Any]) -> Any:
-    numbers = np.zeros((2 + len(plain) + len(weights), 1 << form.tokens, len(unit)), unit.dtype)
-    numbers[0, 0], numbers[2 : 2 + len(plain), 0] = unit, plain
-    if form.tokens:
-        numbers[2 + len(plain) :, 0], numbers[2 + len(plain) :, 1] = unit, weights
+    first, count = 2 + len(plain), len(weights)
+    numbers = np.zeros((first + form.tokens * count, 1 << form.tokens, len(unit)), unit.dtype)
+    numbers[0, 0], numbers[2:first, 0], numbers[first:, 0] = unit, plain, unit
+    for token in range(form.tokens):
+        numbers[first + token * count :][:count, 1 << token] = weights
     return numbers
 
 
@@ -110,7 +111,8 @@ def float_total(
         else:  # the radii were themselves rounded, by far less than a factor of 2
             middle += multiple * (sums[0] + sums[1])
             radius += abs(multiple) * 2 * sums[2]
-    return Bounded(middle, radius)
+    counted = max(form.tokens, 1)  # a pair is met in both orders
+    return Bounded(middle / counted, radius / counted)
 
 
 def residue_total(
@@ -126,4 +128,5 @@ def residue_total(
         total += multiples[k] * results[classes == k, 1, -1].sum(axis=0, dtype=np.uint64).astype(
             object
         )
-    return np.asarray(total * [pow(2, -32, prime) for prime in primes] % primes)
+    unit = max(form.tokens, 1) << 32
+    return np.asarray(total * [pow(unit, -1, prime) for prime in primes] % primes)

@@ -105,10 +105,11 @@ class PottsCircuit:
 
     def _readings(self, output: Output) -> list[tuple[bool, bool]]:
         """The ways to an output: whether from the leak, and whether as the rest of the whole."""
-        bad, kind = output in (Output.DISCONNECTED, Output.LOST), self.form.sum
+        bad, kind = output in (Output.DISCONNECTED, Output.LOST, Output.APART), self.form.sum
         if kind is Sum.ALL_JOINED:
             return [(bad, False), (not bad, True)]
-        return [(kind is Sum.WEIGHT_LOST, bad != (kind in (Sum.PAIR_APART, Sum.WEIGHT_LOST)))]
+        gives_bad = kind not in (Sum.TERMINALS_JOINED, Sum.COLOURINGS)
+        return [(self.form.tokens > 0, bad != gives_bad)]
 
     def _whole(self, inputs: NDArray[Any]) -> Any:
         """What the good and the bad output add up to, exactly."""
@@ -117,7 +118,11 @@ class PottsCircuit:
         counts = np.bincount(self.problem.weight_rows)[self.form.weight_rows].tolist()
         weights = inputs[self.form.weight_rows]
         exact = weights.astype(object) if weights.ndim > 1 else map(mpq, weights.tolist())
-        return sum(count * weight for count, weight in polled(zip(counts, exact, strict=True)))
+        total = pairs = 0
+        for count, weight in polled(zip(counts, exact, strict=True)):
+            pairs = pairs + count * weight * total + math.comb(count, 2) * weight * weight
+            total = total + count * weight
+        return total if self.form.tokens == 1 else pairs
 
     def _mass(self, inputs: Residues, primes: Residues) -> NDArray[Any]:
         """The product of p + q over all edges, which is 1 except for the invariants of a graph."""

@@ -16,6 +16,12 @@ from ...model.problem import ONE, Problem
 UNIT, ZERO = 0, 1
 """The first two numbers. The chances of failure follow, then the sums p + q, then the weights."""
 
+_FAMILIES = (
+    {Output.CONNECTED, Output.DISCONNECTED},
+    {Output.REACHED, Output.LOST},
+    {Output.TOGETHER, Output.APART},
+)
+
 
 class Sum(Enum):
     """What the sum over partitions is."""
@@ -28,7 +34,9 @@ class Sum(Enum):
     """The chance that the terminals are connected."""
     WEIGHT_LOST = 3
     """It is 1, and the slope of its leak is the weight that is cut off from the root."""
-    COLOURINGS = 4
+    PAIRS_APART = 4
+    """The last slope of its leak is twice the weight of the pairs that are not connected."""
+    COLOURINGS = 5
     """The expectation of z to the number of components, over z."""
 
 
@@ -45,7 +53,8 @@ class Form(NamedTuple):
     """The distinct input rows of p. Each gives two numbers, q and p + q. The second is 1,
     except for the invariants of a graph."""
     weight_rows: Indices
-    """The distinct input rows of weights. Each gives a number, 1 + ε * weight."""
+    """The distinct input rows of weights. Each gives a number 1 + ε * weight, and for pairs
+    another with a second such variable."""
 
     @property
     def colours(self) -> int:
@@ -54,7 +63,7 @@ class Form(NamedTuple):
 
     @property
     def tokens(self) -> int:
-        return int(self.sum is Sum.WEIGHT_LOST)
+        return {Sum.WEIGHT_LOST: 1, Sum.PAIRS_APART: 2}.get(self.sum, 0)
 
 
 def serves(problem: Problem) -> bool:
@@ -62,11 +71,7 @@ def serves(problem: Problem) -> bool:
         return False
     if problem.outputs == (Output.COMPONENTS,):
         return problem.terminals is None and problem.exact
-    outputs = set(problem.outputs)
-    return outputs <= {Output.CONNECTED, Output.DISCONNECTED} or outputs <= {
-        Output.REACHED,
-        Output.LOST,
-    }
+    return any(set(problem.outputs) <= family for family in _FAMILIES)
 
 
 def form_of(problem: Problem) -> Form:
@@ -85,9 +90,14 @@ def form_of(problem: Problem) -> Form:
     if problem.outputs[0] is Output.COMPONENTS:
         kind = Sum.COLOURINGS
     elif problem.weight_rows is not None:
-        kind, pinned = Sum.WEIGHT_LOST, (problem.root,)
         weight_rows, which = np.unique(problem.weight_rows, return_inverse=True)
-        add(problem.root, np.arange(n), UNIT, 2 + 2 * len(pair_rows) + which)
+        numbers = 2 + 2 * len(pair_rows) + which
+        if problem.tokens == 1:
+            kind, pinned = Sum.WEIGHT_LOST, (problem.root,)
+            add(problem.root, np.arange(n), UNIT, numbers)
+        else:  # a further node, whose class holds one node of a pair and not the other
+            kind, pinned, n = Sum.PAIRS_APART, (n,), n + 1
+            add(n - 1, np.arange(n - 1), numbers + len(weight_rows), numbers)
     elif terminals is None or len(terminals) == n:
         kind = Sum.ALL_JOINED
     elif len(terminals) == 2:

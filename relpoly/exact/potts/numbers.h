@@ -30,7 +30,7 @@
 #define FLOOR 0x1p-900
 
 typedef struct {
-    double colours;   /* Q for floats, which is 0 or 1 */
+    double colours;   /* Q, which is 0 or 1; residues may have another in `left` */
     double minus_one; /* hidden from the compiler, which would move a sign across a rounding */
     uint32_t primes[LANES];
     uint32_t inverses[LANES];           /* -1 / prime, modulo 2**32 */
@@ -215,10 +215,16 @@ FAST __m256i fast_residue_scaled(__m256i x, int k, const Field *field) {
 DUAL(interval, VECTOR_INLINE)
 DUAL(ball, VECTOR_INLINE)
 DUAL(residue, VECTOR_INLINE)
+/* For pairs of nodes it is applied twice. These are called, since they are slow to compile. */
+DUAL(interval_dual, CALLED)
+DUAL(ball_dual, CALLED)
+DUAL(residue_dual, CALLED)
 #if VECTOR_X86
 DUAL(fast_interval, FAST)
 DUAL(fast_ball, FAST)
 DUAL(fast_residue, FAST)
+DUAL(fast_interval_dual, FAST)
+DUAL(fast_residue_dual, FUSED CALLED)
 #endif
 
 #endif

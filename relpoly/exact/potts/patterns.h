@@ -15,10 +15,10 @@
 #include "exact/subsets/bits.h"
 #include "runtime/vector.h"
 
-#if defined(__GNUC__) /* unrolling such a recursion takes long, and gains nothing */
-#define RARE static __attribute__((noinline, cold))
+#if defined(__GNUC__) /* for functions whose inlining takes long to compile, and gains little */
+#define CALLED static __attribute__((noinline))
 #else
-#define RARE static
+#define CALLED static
 #endif
 
 #define MOST_BAG 24    /* nodes; Bell(25) is near the end of 64 bits */
@@ -98,7 +98,7 @@ static inline void empty_cache(Cache *cache) {
 }
 
 /* Lists the strings of nodes `at` .. `nodes` - 1 that end with `goal` classes. */
-RARE void list_sums(Shape *shape, uint8_t *string, int at, int nodes, int classes, int goal) {
+CALLED void list_sums(Shape *shape, uint8_t *string, int at, int nodes, int classes, int goal) {
     if (classes > goal || classes + nodes - at < goal) return;
     if (at == nodes) {
         memcpy(shape->labels + MOST_TILE * shape->cells++, string, MOST_TILE);
@@ -108,7 +108,7 @@ RARE void list_sums(Shape *shape, uint8_t *string, int at, int nodes, int classe
         list_sums(shape, string, at + 1, nodes, classes + (string[at] == classes), goal);
 }
 
-RARE void list_results(Shape *shape, uint8_t *string, int at, int kept, int nodes, int classes) {
+CALLED void list_results(Shape *shape, uint8_t *string, int at, int kept, int nodes, int classes) {
     if (at == kept) {
         shape->classes[shape->results++] = (uint8_t)classes;
         for (int opened = 0; opened <= nodes - kept; opened++)

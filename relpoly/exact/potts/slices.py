@@ -59,9 +59,8 @@ class Slices:
         found = np.empty((len(part), 2, *given.numbers.shape[1:]), dtype=given.numbers.dtype)
         numbers = given.numbers.reshape(len(given.numbers), -1).view(np.uint8)
         with self._machine(given.kind, budget) as machine:
-            if given.primes is None or given.colours is None:
-                machine.use_floats(self.form.colours)
-            else:
+            machine.use_colours(self.form.colours)
+            if given.primes is not None and given.colours is not None:
                 machine.use_residues(given.primes, given.colours)
             before = machine.done
             if len(part) == len(self.labels):

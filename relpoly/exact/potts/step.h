@@ -34,6 +34,12 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 #include "sums.h"
 #define X residue_dual
 #include "sums.h"
+#define X interval_dual_dual
+#include "sums.h"
+#define X ball_dual_dual
+#include "sums.h"
+#define X residue_dual_dual
+#include "sums.h"
 #undef TARGET
 
 #if VECTOR_X86
@@ -48,6 +54,10 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 #include "sums.h"
 #define X fast_residue_dual
 #include "sums.h"
+#define X fast_interval_dual_dual
+#include "sums.h"
+#define X fast_residue_dual_dual
+#include "sums.h"
 #undef UNROLLED_FACTORS
 #define UNROLLED_FACTORS 1
 #define X fast_interval
@@ -58,16 +68,16 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 enum { INTERVALS, BALLS, RESIDUES };
 
 static inline TileSums sums_for(int level, int kind, int tokens) {
-    static const TileSums portable[][2] = {
-        {interval_tile, interval_dual_tile},
-        {ball_tile, ball_dual_tile},
-        {residue_tile, residue_dual_tile},
+    static const TileSums portable[][3] = {
+        {interval_tile, interval_dual_tile, interval_dual_dual_tile},
+        {ball_tile, ball_dual_tile, ball_dual_dual_tile},
+        {residue_tile, residue_dual_tile, residue_dual_dual_tile},
     };
 #if VECTOR_X86
-    static const TileSums fast[][2] = {
-        {fast_interval_tile, fast_interval_dual_tile},
-        {fast_ball_tile, fast_ball_dual_tile},
-        {fast_residue_tile, fast_residue_dual_tile},
+    static const TileSums fast[][3] = {
+        {fast_interval_tile, fast_interval_dual_tile, fast_interval_dual_dual_tile},
+        {fast_ball_tile, fast_ball_dual_tile, ball_dual_dual_tile},
+        {fast_residue_tile, fast_residue_dual_tile, fast_residue_dual_dual_tile},
     };
     if (level && __builtin_cpu_supports("fma")) return fast[kind][tokens];
 #endif

@@ -72,13 +72,17 @@ TARGET VECTOR_INLINE void PASTE(X, results)(
     }
 }
 
-/* The leak of the result, from the first tile. See docs/potts.md. */
+/* The leak of the result, from the first tile. See docs/potts.md. With Q = 0 a leak is 1 less
+ * cell 0, and 1 - ab = (1 - b) + (1 - a) b. With Q = 1 it is a derivative, by the product rule. */
 TARGET static void PASTE(X, leak)(const Tile *tile, CELL *out, const Field *field) {
     const int k = tile->shape->classes[0], eliminated = tile->eliminated;
     SUM leak = DO(open, ((const CELL *)tile->cells[0])[-1]);
     for (int f = 1; f < tile->factors; f++) {
         const CELL *factor = tile->cells[f], before = DO(close, leak);
-        leak = DO(plus, DO(open, factor[-1]), DO(times, DO(open, before), factor[0]));
+        SUM own = DO(open, factor[-1]);
+        for (int g = 0; field->colours && g < f; g++)
+            own = DO(times, own, *(const CELL *)tile->cells[g]);
+        leak = DO(plus, own, DO(times, DO(open, before), factor[0]));
     }
     if (eliminated) {
         const size_t end = (size_t)completions[eliminated][k];

@@ -23,6 +23,7 @@ MEASURES = {
     "pair": (rp.KTerminal([0, 9]), lambda *p, **x: rp.two_terminal(G, 0, 9, *p, **x)),
     "three": (rp.KTerminal([0, 4, 9]), lambda *p, **x: rp.k_terminal(G, [0, 4, 9], *p, **x)),
     "root": (rp.ConnectedNodes(0, WEIGHTS), lambda *p, **x: rp.menc(G, 0, *p, weight=WEIGHTS, **x)),
+    "pairs": (rp.DisconnectedPairs(), lambda *p, **x: rp.edp(G, *p, **x)),
 }
 POINTS = [0.0, 1e-9, 1e-3, 0.01, 0.1, 0.3, 0.5, 0.9, 1.0]
 
@@ -40,10 +41,11 @@ def test_every_p_and_every_q(name, last_resort, monkeypatch):
     exact = index(method="joins")
     assert index(POINTS, method="potts") == close_to(exact(Fraction(p)) for p in POINTS)
     found = rp.unreliability(G, POINTS, measure=measure, method="potts")
-    assert found == close_to(1 - exact(1 - Fraction(q)) / exact(Fraction(1)) for q in POINTS)
+    best, worst = exact(Fraction(1)), exact(Fraction(0))
+    assert found == close_to((best - exact(1 - Fraction(q))) / (best - worst) for q in POINTS)
 
 
-@pytest.mark.parametrize("name", ["all", "pair", "root"])
+@pytest.mark.parametrize("name", ["all", "pair", "root", "pairs"])
 def test_a_tiny_unreliability_needs_no_second_pass(name, monkeypatch):
     attempt, kinds = PottsCircuit._attempt, []
     monkeypatch.setattr(

@@ -41,13 +41,19 @@ def ran(monkeypatch):
 
 @pytest.mark.parametrize(
     "measure",
-    [rp.AllTerminal(), rp.KTerminal([0, 9]), rp.KTerminal([0, 5, 9]), rp.ConnectedNodes(4)],
+    [
+        rp.AllTerminal(),
+        rp.KTerminal([0, 9]),
+        rp.KTerminal([0, 5, 9]),
+        rp.ConnectedNodes(4),
+        rp.DisconnectedPairs(),
+    ],
 )
 def test_slices_fit_a_limit_that_the_whole_does_not(measure):
-    assert rp.plan(G, measure=measure, **POTTS).memory > 2 * TIGHT["memory_limit"]
+    tight = POTTS | {"memory_limit": rp.plan(G, measure=measure, **POTTS).memory / 3}
     expected = rp.unreliability(G, Fraction(1, 2), measure=measure, method="subsets")
-    assert rp.unreliability(G, Fraction(1, 2), measure=measure, **TIGHT) == expected
-    found = rp.unreliability(G, 0.5, measure=measure, **TIGHT)
+    assert rp.unreliability(G, Fraction(1, 2), measure=measure, **tight) == expected
+    found = rp.unreliability(G, 0.5, measure=measure, **tight)
     assert found == pytest.approx(float(expected), rel=1e-13)
 
 

@@ -48,11 +48,21 @@ def test_reached_weight_against_enumeration(G, data):
     assert found == pytest.approx(float(expected), rel=1e-12, abs=0)
 
 
+@given(strategies.multigraphs(), st.data())
+def test_pairs_against_enumeration(G, data):
+    weights, p = data.draw(strategies.node_weights(G)), data.draw(strategies.probabilities)
+    expected = enumeration.expectation(G, enumeration.disconnected_pairs(weights), p)
+    assert rp.edp(G, weight=weights, **POTTS)(p) == expected
+    found = rp.edp(G, float(p), weight=weights, **POTTS)
+    assert found == pytest.approx(float(expected), rel=1e-12, abs=0)
+
+
 MEASURES = [
     rp.AllTerminal(),
     rp.KTerminal([3, 17]),
     rp.KTerminal([0, 5, 9, 20]),
     rp.ConnectedNodes(2, {v: 1 + v % 3 for v in TANGLED}),
+    rp.DisconnectedPairs({v: 1 + v % 2 for v in TANGLED}),
 ]
 
 
