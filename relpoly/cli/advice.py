@@ -13,6 +13,8 @@ _OF_VALUES = ("supply", "unreliability", "enclose")
 def refusal(message: str, args: Namespace) -> str:
     """The library's ``message`` about a limit, with advice for the command in place of its own."""
     cause = _FOR_PYTHON.sub("", message).rstrip(".")
+    if args.time_limit is not None:  # a command of several calls gives each the time that is left
+        cause = re.sub(r"(?<=time_limit of )\S+", f"{args.time_limit:g}", cause)
     return " ".join([f"{cause}.", *_ways_forward(args)])
 
 

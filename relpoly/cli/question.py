@@ -110,7 +110,7 @@ def demands(
     customers = targets or [v for v in own if own[v]]
     if any(own.get(v) for v in customers):
         if targets is None:
-            source.assume(f"customers, the nodes with demand: {len(customers):,}")
+            source.assume(f"customers, the nodes with a base demand: {len(customers):,}")
     elif args.weight is not None:
         raise rp.InputError(f"--weight {args.weight} is 0 at every customer")
     else:
@@ -185,7 +185,9 @@ def lengths(source: Source, args: Namespace) -> dict[Any, float] | None:
 def failure_rates(source: Source, args: Namespace) -> dict[Any, float]:
     """Each link's own, with ``--per`` multiplied in."""
     rates, per = _by_edge(source, args.failure_rate, "failure_rate"), lengths(source, args)
-    return rates if per is None else {edge: rate * per[edge] for edge, rate in rates.items()}
+    if per is None:
+        return rates
+    return _by_edge(source, {edge: x * per[edge] for edge, x in rates.items()}, "failure_rate")
 
 
 def repair_times(source: Source, args: Namespace, time: float | str) -> dict[Any, float]:

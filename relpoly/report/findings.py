@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
+from gmpy2 import mpq
 
 from ..design.cuts import likeliest_cuts
 from ..design.importance import importance
@@ -21,8 +22,8 @@ from ..runtime.budget import Budget
 from .study import Study
 
 _RELATIVE = 1e-3  # the guarantee that is aimed at, as a share of a typical figure
-_FINEST, _COARSEST = 1e-12, 1e-4  # of the guarantee on a list; floats give little more
-_ROUNDING = 1e-15  # relative: covers the floats of q, and those of a midpoint
+_FINEST, _COARSEST = 1e-12, 1e-5  # of the guarantee on a list; floats give little more
+_ROUNDING = 1e-15  # relative: covers the rounding of a midpoint, and of typed numbers to floats
 _MOST_CUTS = 2000  # that are searched for the largest among equally likely ones
 _TIE = 1e-9  # relative
 
@@ -152,9 +153,9 @@ class Repairs(NamedTuple):
     rates: dict[Any, float]
     times: dict[Any, float]
 
-    def unavailabilities(self) -> dict[Any, float]:
-        odds = {edge: rate * self.times[edge] for edge, rate in self.rates.items()}
-        return {edge: x / (1 + x) if x < math.inf else 1.0 for edge, x in odds.items()}
+    def unavailabilities(self) -> dict[Any, Any]:
+        odds = {edge: mpq(rate) * mpq(self.times[edge]) for edge, rate in self.rates.items()}
+        return {edge: x / (1 + x) for edge, x in odds.items()}
 
 
 class Interruptions(NamedTuple):

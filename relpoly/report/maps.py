@@ -91,12 +91,15 @@ def _pair(point: Sequence[float] | Floats) -> str:
 
 
 def bands(values: dict[int, float], steps: Sequence[float], floor: float) -> list[Band]:
-    """``steps`` are falling shares of the highest value. What is below ``floor`` is in no band."""
+    """``steps`` are falling shares of the highest value. What is below ``floor`` is in no band.
+
+    A value goes by its three digits, as the tables show it.
+    """
     highest = max(values.values(), default=0)
     edges = sorted({float(f"{highest * step:.1g}") for step in steps}, reverse=True)
     found, above = [], math.inf
     for level, least in enumerate(x for x in edges if floor < x <= highest):
-        members = [key for key, x in values.items() if least <= x * (1 + 1e-9) < above]
+        members = [key for key, x in values.items() if least <= float(f"{x:.3g}") < above]
         found.append(Band(least, members, level))
         above = least
     return found

@@ -21,7 +21,7 @@ Found = TypeVar("Found")
 
 _PATIENCE = 10.0  # seconds that one exact answer may be forecast to take
 _HEADROOM = 3  # importance and risks cost this many times the value that a plan forecasts
-_MOMENT = 1e-3  # seconds: the time limit of a call that starts too late, so that it is refused
+_MOMENT = 1e-9  # seconds: the time limit of a call that starts too late, so that it is refused
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +29,9 @@ class Study:
     """Without ``sources`` the question is whether all nodes are connected to each other."""
 
     network: Network
-    q: Any
-    """The chance that an edge fails: a float, a rational, or a mapping from edges to floats."""
+    chances: Any
+    """That an edge fails: a rational, or a mapping from edges to rationals. In a float, either
+    this or its complement would lose digits."""
     sources: list[Hashable]
     demand: Mapping[Hashable, Any]
     """Of every node."""
@@ -43,25 +44,31 @@ class Study:
     deadline: float = math.inf
     tolerance: float | None = None
     """If given, every chance and share is to be guaranteed within it, and need not be exact."""
+    exact: bool = False
+    """Whether the answers are to be rationals."""
     _plans: dict[type, Any] = field(default_factory=dict)
 
     @property
+    def q(self) -> Any:
+        return self._each(mpq if self.exact else float)
+
+    @property
     def p(self) -> Any:
-        return self._complement(lambda q: 1 - q)
+        return self._each(lambda q: 1 - q if self.exact else float(1 - q))
 
     @property
     def unrounded_p(self) -> Any:
-        """As a rational, since a float near 1 has lost digits of q."""
-        return self._complement(lambda q: 1 - mpq(q))
+        return self._each(lambda q: 1 - q)
 
-    def _complement(self, of: Callable[[Any], Any]) -> Any:
-        return {e: of(q) for e, q in self.q.items()} if isinstance(self.q, Mapping) else of(self.q)
+    def _each(self, of: Callable[[Any], Any]) -> Any:
+        if isinstance(self.chances, Mapping):
+            return {edge: of(q) for edge, q in self.chances.items()}
+        return of(self.chances)
 
     @cached_property
     def edge_q(self) -> list[float]:
-        if isinstance(self.q, Mapping):
-            return self.network.edge_values(self.q, "q")
-        return [float(self.q)] * self.network.m
+        q = self._each(float)
+        return self.network.edge_values(q, "q") if isinstance(q, dict) else [q] * self.network.m
 
     @cached_property
     def total(self) -> Any:

@@ -3,6 +3,7 @@ import importlib.util
 import io
 import json
 import math
+import re
 import shutil
 import sys
 from fractions import Fraction
@@ -52,6 +53,11 @@ def results(outcome):
         ("tutte-polynomial weighted.json --csv", "i,j,coefficient\n1,0,1"),
         ("chromatic-polynomial weighted.json --csv", "i,coefficient\n0,0\n1,-1\n2,1"),
         ("reachability weighted.json --root 1 -p 1/3 --csv", "node,reachability\n0,1/3\n1,1"),
+        ("atr diamond.txt -p 0.5 --tolerance 1e-3", "value:      0.4375\ntolerance:  0.001"),
+        ("menc diamond.txt --root 0,1,2 -p 1/2", "15/4"),
+        ("menc --sources 0 1 2 diamond.txt -p 1/2", "15/4"),
+        ("unreliability weighted.json -q 1/4 --weight w", "1/4"),
+        ("unreliability weighted.json -q 1/4 --weight w --root 0", "3/20"),
         ("add-links diamond.txt -p 0.9 --csv", "source,target\n1,3"),
         ("add-links diamond.txt --strategy random --seed 1 --csv", "source,target\n1,3"),
     ],
@@ -70,7 +76,20 @@ def test_every_command_is_wired_and_has_help(relpoly):
 
 @pytest.mark.parametrize(
     ("name", "line"),
-    [("polynomial", "atr diamond.txt"), ("values", "two-terminal diamond.txt -s 1 -t 3 -p 1/2 1")],
+    [
+        ("polynomial", "atr diamond.txt"),
+        ("values", "two-terminal diamond.txt -s 1 -t 3 -p 1/2 1"),
+        ("supply", "supply town.inp -p 1/2"),
+        ("supply_curve", "supply town.inp -p 1/2 1"),
+        ("outage", "supply town.inp -p 1/2 --outage --limit 4"),
+        ("groups", "importance town.inp -p 1/2 --groups ducts.csv --elements groups"),
+        ("cuts", "likeliest-cuts town.inp -p 1/2 --measure supply"),
+        ("availability", "availability mains.csv --failure-rate 1 --repair-time 1 --time-unit day"),
+        ("lifetime", "lifetime mains.csv --failure-rate 0 --times 0 1"),
+        ("signature", "survival-signature mains.csv --types kind"),
+        ("relative", "enclose diamond.txt -p 0.5 --relative 0.1"),
+        ("tolerance", "atr diamond.txt -p 0.5 --tolerance 0.1"),
+    ],
 )
 def test_json_version_1_keeps_its_fields(relpoly, name, line):
     stored = json.loads((STORED / f"{name}_v1.json").read_text())
@@ -151,6 +170,15 @@ def test_names_stay_text_in_a_spreadsheet(relpoly):
         ("enclose towns.csv -p 0.9", "guaranteed range"),
         ("estimate towns.csv -p 0.1:0.9:40 --samples 50", "confidence interval"),
         ("importance towns.csv -p up", "importance"),
+        ("importance towns.csv -p up --kind reduction --elements nodes", "importance"),
+        ("importance town.inp -p 0.9 --groups ducts.csv --elements groups", "trench"),
+        ("supply town.inp -p 0.9", "risk of being cut off"),
+        ("supply town.inp -p 0.9 0.99", "chance that every customer is supplied"),
+        ("supply town.inp -p 0.9 --outage", "demand cut off"),
+        ("likeliest-cuts towns.csv -p up", "0.75"),
+        ("availability mains.csv --failure-rate 1 --repair-time 0.1,0.2 --time-unit day", "outages per day"),
+        ("lifetime mains.csv --failure-rate rate", "survival"),
+        ("survival-signature mains.csv --types kind", "working: new"),
         ("add-links towns.csv -k 5 --strategy lowest-degree", "$b^$"),
     ],
 )
@@ -161,6 +189,58 @@ def test_plots(relpoly, line, text):
         status, out, _ = relpoly(f"{line} --plot out.svg")
     assert status == 0 and out
     assert f">{text}<" in Path("out.svg").read_text()
+
+
+@pytest.mark.parametrize("line", ["atr -p", "enclose -p", "estimate --samples 9 -p", "unreliability -q"])
+def test_one_point_gets_a_curve_with_whole_ticks(relpoly, monkeypatch, line):
+    from matplotlib.figure import Figure
+
+    drawn = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: drawn.append(figure))
+    asked = 0.001 if "-q" in line else 0.999
+    assert relpoly(f"{line} {asked} diamond.txt --plot out.png --csv").out.count("\n") == 2
+    (ax,) = drawn[0].axes
+    drawn[0].draw_without_rendering()
+    marker, curve = (x.get_xdata() for x in ax.lines[:2])
+    assert marker[0] == asked and len(curve) == 9 and curve[4] == asked
+    assert not ax.xaxis.get_offset_text().get_text() + ax.yaxis.get_offset_text().get_text()
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "k-terminal --terminals 0 1 3 -p 0.9",
+        "two-terminal -s 1 -t 3 --directed -p 0.9 --node-p 0.8",
+        "edp -p 0.9 0.5",
+        "apc -p 0.9",
+        "menc --sources 1 3 -p 0.9",
+        "unreliability --measure edp -q 0.1",
+        "importance -p 0.9 --kind achievement --elements nodes --node-p 0.9",
+        "reachability --root 0 -p 0.9 --directed",
+        "availability --failure-rate 1 --repair-time 0.1",
+    ],
+)
+def test_a_tolerance_is_kept_and_printed(relpoly, line):
+    exact = results(relpoly(f"{line} diamond.txt --json")._replace(err=""))
+    document = json.loads(relpoly(f"{line} diamond.txt --json --tolerance 1e-4").out)
+    assert document["tolerance"] == 1e-4
+    for found, row in zip(*(sorted(x, key=lambda r: r.get("node", 0)) for x in (document["results"], exact)), strict=True):
+        assert found == pytest.approx(row, abs=1e-4)
+
+
+def test_a_relative_guarantee_keeps_the_digits_of_a_rare_failure(relpoly):
+    (row,) = results(relpoly("unreliability diamond.txt -q 1e-20 --relative 1e-6 --json"))
+    assert row["value"] == pytest.approx(2e-40, rel=1e-6, abs=0)
+    (row,) = results(relpoly("enclose diamond.txt -p 0.999999 --relative 1e-6 --json"))
+    exact = 1 - expectation(DIAMOND, connected(set(DIAMOND)), Fraction("0.999999"))
+    assert exact * 0.999999 < row["unreliability_low"] <= exact <= row["unreliability_high"]
+
+
+def test_an_underflow_is_one_note(relpoly):
+    Path("path.txt").write_text("".join(f"{v} {v + 1}\n" for v in range(400)))
+    status, out, err = relpoly("atr path.txt -p 0.1 --plot out.svg")
+    assert (status, out, err.count("\n")) == (0, "0.0\n", 1)
+    assert err.startswith("relpoly: note:") and "-p as a fraction" in err
 
 
 def test_a_stream_gives_one_line_a_graph(relpoly):
@@ -213,14 +293,24 @@ def test_a_damaged_checkpoint_is_a_warning_of_one_line(relpoly):
     assert err.startswith("relpoly: warning:")
 
 
-def test_the_manuals_examples_run(relpoly, tmp_path):
-    manual = (Path(__file__).parents[2] / "docs/command-line.md").read_text("utf-8")
-    lines = [line.split("#")[0] for line in manual.split("```")[1].splitlines()[1:]]
+@pytest.mark.parametrize("page", ["command-line.md", "report.md", "water-tutorial.md"])
+def test_the_manuals_examples_run(relpoly, tmp_path, page):
+    """Every line of an ``sh`` block succeeds, and a ``console`` block shows what is printed."""
+    manual = (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
     (tmp_path / "links.csv").write_text("from,to,availability\nOslo,Bergen,0.9\n")
     wntr = Path(importlib.util.find_spec("wntr").origin).parent
     shutil.copy(wntr / "library/networks/Net3.inp", tmp_path)
-    assert len(lines) == 6
-    for line in lines:
-        outcome = relpoly(line.split("relpoly ")[1], stdin=b"CV\nC]\n" * ("geng" in line))
-        assert outcome.status == 0 and outcome.out, line
-    assert relpoly("atr -", stdin=b"CV\nC]\n").out in manual
+    blocks = re.findall(r"^```(sh|console|csv)\n(.*?)^```", manual, re.MULTILINE | re.DOTALL)
+    for table in (text for kind, text in blocks if kind == "csv"):
+        (tmp_path / "groups.csv").write_text(table)
+    examples = []
+    for kind, text in blocks:
+        lines = text.replace("\\\n", "").splitlines(keepends=True)
+        if kind == "sh":
+            examples += [(line.split("#")[0], None) for line in lines]
+        elif kind == "console":
+            examples.append((lines[0], "".join(lines[1:])))
+    assert examples
+    for line, printed in examples:
+        status, out, _ = relpoly(line.split("relpoly ")[1], stdin=b"CV\nC]\n" * ("geng" in line))
+        assert status == 0 and (out or " -o " in line) and printed in (None, out), line

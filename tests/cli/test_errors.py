@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -34,6 +35,36 @@ COMMAND = [sys.executable, "-m", "relpoly"]
         ("plan diamond.txt --measure edp --root 1", 2, "--root does not apply"),
         ("importance diamond.txt -p 0.5 0.6", 2, "one value"),
         ("estimate diamond.txt -p 0.5 --checkpoint saved", 2, "--seed"),
+        ("supply town.inp --outage", 2, "--outage needs -p"),
+        ("supply town.inp -p 0.9 --unit 2", 2, "--unit needs --outage"),
+        ("supply town.inp -p 0.9 --outage --unit 0", 2, "more than 0"),
+        ("supply town.inp -p 0.9 0.99 --outage", 2, "one value"),
+        ("atr diamond.txt --tolerance 0.1", 2, "needs -p"),
+        ("atr diamond.txt -p 0.9 --tolerance 0.1 --method joins", 2, "one of"),
+        ("importance diamond.txt -p 0.9 --directed", 2, "two-terminal, menc, supply, demand"),
+        ("importance diamond.txt -p 0.9 --elements groups", 2, "needs --groups"),
+        ("likeliest-cuts diamond.txt -p 0.9 --measure edp", 2, "invalid choice"),
+        ("availability mains.csv --failure-rate=-1 --repair-time 1", 2, "zero or more"),
+        ("availability mains.csv --failure-rate 1 --repair-time 0,5", 2, "with a point"),
+        ("availability mains.csv --failure-rate 1 --repair-time 1 --repair-unit day", 2, "needs"),
+        ("lifetime mains.csv", 2, "--distribution"),
+        ("lifetime mains.csv --distribution 'exit(1)'", 2, "scipy.stats"),
+        ("lifetime mains.csv --distribution 'gamma(scale=2)'", 2, "gamma(a, loc=0"),
+        ("report town.inp -o out.html", 2, "needs -p"),
+        ("report town.inp -o out.html --failure-rate 1", 2, "--repair-time"),
+        ("report town.inp -p 0.9 -o town.inp", 2, ".html"),
+        ("report town.inp -p 0.9 -o nowhere/out.html", 1, "no directory"),
+        ("report diamond.txt -p 0.9 -o out.html --targets 1", 1, "needs --sources"),
+        ("supply diamond.txt -p 0.9", 1, "give them with --sources"),
+        ("supply town.inp -p 0.9 --sources Q", 1, "'Q' is not a node"),
+        ("supply town.inp --groups ducts.csv", 1, "needs -p"),
+        ("supply directed.json --sources 1", 1, "--directed to keep"),
+        ("atr directed.json", 1, "Pass --ignore-direction"),
+        ("plan directed.json", 1, "Pass --ignore-direction"),
+        ("lifetime mains.csv --distribution 'norm(5)'", 1, "negative"),
+        ("lifetime mains.csv --failure-rate speed", 1, "no column or attribute 'speed'"),
+        ("lifetime mains.csv --failure-rate kind", 1, "'old'"),
+        ("lifetime town.inp --failure-rate 1 --per length", 1, "--per-default"),
         ("atr 'no\nfile'", 1, "cannot read no\\nfile"),
         ("atr .", 1, "cannot read"),
         ("atr -", 1, "empty"),
@@ -57,6 +88,41 @@ def test_an_error_is_one_line(relpoly, line, status, cause):
     assert (found, out, err.count("\n")) == (status, "", 1)
     assert err.startswith("relpoly: error: ")
     assert cause in err
+
+
+@pytest.mark.parametrize(
+    ("line", "ways"),
+    [
+        ("atr", ["-p", "bounds"]),
+        ("edp", ["-p"]),
+        ("atr -p 0.9", ["--tolerance", "estimate"]),
+        ("apc -p 0.9", ["--tolerance", "estimate"]),
+        ("node-reliability -p 0.9", ["estimate"]),
+        ("unreliability -q 0.1 --measure edp", ["--relative", "estimate"]),
+        ("importance -p 0.9", ["--tolerance"]),
+        ("importance -p 0.9 --measure node-reliability", []),
+        ("reachability -p 0.9 --root 0", ["--tolerance"]),
+        ("availability --failure-rate 1 --repair-time 0.1", ["--tolerance"]),
+        ("supply -p 0.9 --sources 0", ["estimate"]),
+        ("lifetime --failure-rate 1", ["enclose"]),
+        ("add-links -p 0.9", []),
+        ("likeliest-cuts -p 0.9", []),
+        ("survival-signature", []),
+        ("tutte-polynomial", []),
+        ("plan", []),
+    ],
+)
+def test_a_refusal_names_only_what_serves(relpoly, line, ways):
+    status, _, err = relpoly(f"{line} diamond.txt --time-limit 1e-9")
+    assert status == 3 and not re.search(r"relpoly\.|\w=|_limit", err)
+    named = re.findall(r"(?:give (-[\w-]+)( 1e-\d)?|'relpoly (\w+)([^']*)')", err)
+    assert [flag or command for flag, _, command, _ in named] == ways
+    for flag, value, command, flags in named:
+        if flag:
+            again = f"{line} {flag}{value or ' 0.9'}"
+        else:
+            again = f"{command}{flags} -p 0.9" + " --sources 0" * ("--sources" in line)
+        assert relpoly(f"{again} diamond.txt").status == 0, again
 
 
 @pytest.mark.parametrize(("fault", "status"), [(KeyboardInterrupt, 130), (MemoryError, 3)])

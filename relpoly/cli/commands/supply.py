@@ -34,7 +34,7 @@ def supply(source: Source, args: Namespace) -> Result:
     chances = chances_of_failure(source, args)
     study = study_of(source, args, sources, chances[0])
     if len(chances) > 1:
-        found = [_headline(replace(study, q=q)) for q in chances]
+        found = [_headline(replace(study, chances=q)) for q in chances]
         rows = [(p, *x.values()) for p, x in zip(question.points(args.p), found, strict=True)]
         return Result(("p", *found[0]), rows, echoes=True)
     facts = _headline(study)
@@ -49,8 +49,8 @@ def chances_of_failure(source: Source, args: Namespace) -> list[Any]:
     if isinstance(args.p, str):
         network = source.network
         working = zip(network.edges, network.edge_values(args.p, "-p"), strict=True)
-        return [{edge: float(1 - question.as_typed(p)) for edge, p in working}]
-    return [(mpq if args.p.exact else float)(1 - p) for p in args.p.values]
+        return [{edge: 1 - question.as_typed(p) for edge, p in working}]
+    return [mpq(1 - p) for p in args.p.values]
 
 
 def study_of(source: Source, args: Namespace, sources: list[Hashable], q: Any) -> Study:
@@ -60,9 +60,17 @@ def study_of(source: Source, args: Namespace, sources: list[Hashable], q: Any) -
     else:
         demand, customers = dict.fromkeys(network.labels, 1.0), network.labels
     deadline = monotonic() + limits.pop("time_limit", math.inf)
-    failures = question.failures(source, args)
     study = Study(
-        network, q, sources, demand, customers, failures, limits, deadline, args.tolerance
+        network,
+        q,
+        sources,
+        demand,
+        customers,
+        failures=question.failures(source, args),
+        limits=limits,
+        deadline=deadline,
+        tolerance=args.tolerance,
+        exact=question.is_exact(args),
     )
     if sources and study.stranded:
         source.assume(
