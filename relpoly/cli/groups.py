@@ -10,7 +10,7 @@ from ..io.draft import clean_name
 from ..io.limits import broken, shown
 from ..io.table import Row, split_table
 from ..io.text import decode, read_all, unpack
-from ..io.values import bare_name, names_failure, names_probability, probability
+from ..io.values import bare_name, names_failure, names_probability, plain_number, probability
 from ..model.errors import InputError, LimitExceeded
 from ..model.failures import Group
 from .sources import Source
@@ -43,7 +43,9 @@ def read_groups(file: str, source: Source, number: Callable[[Fraction], Any]) ->
     except OSError as error:
         raise InputError(f"cannot read {file}: {error.strerror or error}") from None
     except (InputError, LimitExceeded) as error:
-        cause = str(error).replace("encoding=", "UTF-8")  # that flag is for the network's file
+        # The flag --encoding is for the network's file.
+        cause = str(error).replace("Name the right encoding with encoding=", "Save it as UTF-8")
+        cause = cause.replace("needs encoding=", "must be saved as UTF-8")
         raise type(error)(f"{file}: {cause}") from None
     if guess:
         source.assume(f"{file} is not UTF-8, and is read as {guess}")
@@ -113,7 +115,7 @@ def _roles(header: Row) -> list[str | None]:
 def _chance(cell: str, column: str, role: str, line: int) -> Fraction:
     """That the group works."""
     try:
-        value = Fraction(repr(probability(cell, column, line)))
+        value = Fraction(repr(probability(plain_number(cell) or cell, column, line)))
     except InputError:
         raise broken(
             line,

@@ -4,18 +4,22 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
+from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..exact.outage import outage_distribution
+from ..model.errors import LimitExceeded
 from ..model.numbers import Floats
 from .study import Study
 
 MOST_UNITS = 300
 """Where a distribution ends by default. Its cost is up to quadratic in this."""
 
+_FEWEST_UNITS = 30
+_EXTRA_SECONDS = 16.0  # that a report spends on making its curve longer
 _MISPLACED = 0.1  # of the demand, summed over the customers without sign; the errors mostly cancel
 _ROUNDING = 1e-12  # a share of the demand that is the error of floats, as in 0.3 / 0.1
 
@@ -49,6 +53,21 @@ def outages(study: Study, unit: Fraction | None = None, limit: int | None = None
     now = np.array([float(k * unit) for k in units])
     changed = np.abs(now - demands) > _ROUNDING * demands
     return Outages(law, unit, last < sum(units), int(changed.sum()), int(changed[now == 0].sum()))
+
+
+def affordable_outages(study: Study, unit: Fraction | None = None) -> Outages:
+    """A short distribution, and then one as long as the time of the first suggests will fit."""
+    start = monotonic()
+    short = outages(study, unit, _FEWEST_UNITS)
+    longer = study.within(min(study.seconds_left, _EXTRA_SECONDS))
+    # The cost grows about linearly, since most series in a table are far shorter than the last.
+    limit = _FEWEST_UNITS * longer.seconds_left / max(monotonic() - start, 1e-3) / 2
+    if not short.open_ended or limit < 2 * _FEWEST_UNITS:
+        return short
+    try:
+        return outages(longer, unit, min(int(limit), MOST_UNITS))
+    except LimitExceeded:
+        return short
 
 
 def suitable_unit(demands: Floats) -> Fraction:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..model.errors import LimitExceeded
 from . import findings
 from .findings import Repairs
-from .outages import outages
+from .outages import affordable_outages, outages
 from .study import Study
 
 PART_SECONDS = 30.0
@@ -48,7 +48,11 @@ def compute(study: Study, options: Options) -> Parts:
         jobs["groups"] = lambda s: findings.gains(s, found.get("share"), "groups")
     jobs |= {
         "cuts": lambda s: findings.cuts(s, options.top),
-        "outages": lambda s: outages(s, options.unit, options.limit),
+        "outages": lambda s: (
+            affordable_outages(s, options.unit)
+            if options.limit is None
+            else outages(s, options.unit, options.limit)
+        ),
     }
     refused = {}
     for done, (name, job) in enumerate(jobs.items()):

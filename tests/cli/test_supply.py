@@ -99,7 +99,7 @@ def test_past_exact_reach_it_turns_to_a_guarantee(relpoly):
     [
         "Ducts, 2026\n\nGroup;Availability (%);From;To\nx;50;C;A\nx;50,0;B;C\n",
         "\ufeffsrlg\tfailure probability\tpipe\r\nx\t0.5\tP2\r\n\r\nx\t\tP3\r\n",
-        "group,q,link,from,to,key,remark\nx,0.5,P2,A,C,0,old\nx,0.5,,B,C,,\n",
+        "group,q,link,from,to,key,remark\nx,0.5,P2,A,C,0,old\nx,5.000E-01,,B,C,,\n",
     ],
 )
 def test_groups_as_people_write_them(relpoly, text):

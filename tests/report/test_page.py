@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import relpoly as rp
-from relpoly.report import findings, parts, study
+from relpoly.report import findings, outages, parts, study
 from tests.cli.conftest import relpoly  # noqa: F401
 
 SECTIONS = ["links that matter", "most at risk", "likeliest ways", "How large", "read and assumed"]
@@ -91,16 +91,24 @@ def test_names_stay_text_and_nothing_is_loaded(report):
     assert "script" not in svg and not re.search('href="[^#]', svg)
 
 
-@pytest.mark.parametrize("part", ["loss", "gains", "risks", "cuts", "interruptions", "outages"])
+@pytest.mark.parametrize("part", ["loss", "gains", "risks", "cuts", "interruptions", "affordable_outages"])
 def test_a_part_that_is_out_of_reach_leaves_the_rest(report, monkeypatch, part):
     def refuse(*_):
         raise rp.LimitExceeded("the time_limit ran out")
 
-    monkeypatch.setattr(parts if part == "outages" else findings, part, refuse)
+    monkeypatch.setattr(parts if "outages" in part else findings, part, refuse)
     page = report("town.inp --failure-rate 1 --repair-time 0.1")
     assert page.text.count("could not be computed in the time allowed") == 1 + (part == "loss")
     assert all(title in page.text for title in SECTIONS)
     assert page.html.count("<table>") == 5 - (part not in ("loss", "interruptions"))
+
+
+def test_a_slow_outage_curve_is_a_short_one(report, monkeypatch):
+    Path("path.txt").write_text("".join(f"{v} {v + 1}\n" for v in range(50)))
+    assert "50 100% 1.00%" in report("path.txt -p 0.99 --sources 0").text
+    monkeypatch.setattr(outages, "_EXTRA_SECONDS", 0)
+    text = report("path.txt -p 0.99 --sources 0").text
+    assert "30 60% 19.0%" in text and "Larger outages are possible" in text  # 1 - 0.99 ** 21
 
 
 def test_guarantees_hold_the_exact_figures(report, monkeypatch):
