@@ -36,7 +36,9 @@ def _is_whole(page: bytes, _: None) -> bool:
     served = rp.ConnectedNodes(G.graph["sources"], "demand")
     loss = rp.unreliability(G, 0.001, measure=served, directed="one_way")
     text = page.decode()
-    return len(page) < MOST_BYTES and "could not be computed" not in text and f">{loss:.3%}<" in text
+    return (
+        len(page) < MOST_BYTES and "could not be computed" not in text and f">{loss:.3%}<" in text
+    )
 
 
 CASES = [

@@ -56,8 +56,8 @@ class Map:
         return "".join("M" + " ".join(map(_pair, self.paths[edge].tolist())) for edge in edges)
 
     def dots(self, nodes: Iterable[int]) -> str:
-        """An SVG path of lines with no length, whose ends are the dots."""
-        return "".join(f"M{_pair(self.points[node])}h0" for node in nodes)
+        """An SVG path of tiny lines, whose ends are the dots. A PDF drops one of no length."""
+        return "".join(f"M{_pair(self.points[node])}h.01" for node in nodes)
 
     def edge_badges(self, edges: Sequence[int]) -> list[Badge]:
         return self._badges([self.paths[edge].mean(axis=0) for edge in edges])

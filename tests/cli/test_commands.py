@@ -176,7 +176,10 @@ def test_names_stay_text_in_a_spreadsheet(relpoly):
         ("supply town.inp -p 0.9 0.99", "chance that every customer is supplied"),
         ("supply town.inp -p 0.9 --outage", "demand cut off"),
         ("likeliest-cuts towns.csv -p up", "0.75"),
-        ("availability mains.csv --failure-rate 1 --repair-time 0.1,0.2 --time-unit day", "outages per day"),
+        (
+            "availability mains.csv --failure-rate 1 --repair-time 0.1,0.2 --time-unit day",
+            "outages per day",
+        ),
         ("lifetime mains.csv --failure-rate rate", "survival"),
         ("survival-signature mains.csv --types kind", "working: new"),
         ("add-links towns.csv -k 5 --strategy lowest-degree", "$b^$"),
@@ -191,7 +194,9 @@ def test_plots(relpoly, line, text):
     assert f">{text}<" in Path("out.svg").read_text()
 
 
-@pytest.mark.parametrize("line", ["atr -p", "enclose -p", "estimate --samples 9 -p", "unreliability -q"])
+@pytest.mark.parametrize(
+    "line", ["atr -p", "enclose -p", "estimate --samples 9 -p", "unreliability -q"]
+)
 def test_one_point_gets_a_curve_with_whole_ticks(relpoly, monkeypatch, line):
     from matplotlib.figure import Figure
 
@@ -224,7 +229,10 @@ def test_a_tolerance_is_kept_and_printed(relpoly, line):
     exact = results(relpoly(f"{line} diamond.txt --json")._replace(err=""))
     document = json.loads(relpoly(f"{line} diamond.txt --json --tolerance 1e-4").out)
     assert document["tolerance"] == 1e-4
-    for found, row in zip(*(sorted(x, key=lambda r: r.get("node", 0)) for x in (document["results"], exact)), strict=True):
+    for found, row in zip(
+        *(sorted(x, key=lambda r: r.get("node", 0)) for x in (document["results"], exact)),
+        strict=True,
+    ):
         assert found == pytest.approx(row, abs=1e-4)
 
 

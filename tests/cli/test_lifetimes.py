@@ -37,7 +37,9 @@ def test_links_without_a_length_get_the_default(relpoly):
 
 
 def test_lifetime(relpoly):
-    assert rows(relpoly, "lifetime mains.csv --failure-rate rate") == [{"mean": pytest.approx(7 / 3)}]
+    assert rows(relpoly, "lifetime mains.csv --failure-rate rate") == [
+        {"mean": pytest.approx(7 / 3)}
+    ]
     line = "lifetime mains.csv --distribution 'weibull_min(2, scale=10)' --per km --times 0:10:2"
     expected = 1 - (1 - math.exp(-1)) * (1 - math.exp(-2))
     assert rows(relpoly, line) == [

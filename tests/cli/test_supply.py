@@ -47,7 +47,9 @@ def test_the_file_is_all_that_is_needed_and_what_was_assumed_is_said(relpoly):
     assert status == 0 and "0.125" in out and "2.9375 of 4" in out
     for assumed in ("['R']", "--tanks", "one direction only: 1", "base demand: 2"):
         assert err.count(assumed) == 1
-    assert relpoly("supply town.inp --form power --csv").out.startswith("i,power\n0,0\n1,0\n2,0\n3,1")
+    assert relpoly("supply town.inp --form power --csv").out.startswith(
+        "i,power\n0,0\n1,0\n2,0\n3,1"
+    )
 
 
 def test_released_commands_still_read_pumps_as_two_way(relpoly):

@@ -59,7 +59,12 @@ def test_the_figures_of_a_town(report):
 def test_rates_and_repair_times(report):
     flags = "--failure-rate 1 --repair-time 6 --time-unit day --repair-unit hour"
     page = report(f"mains.csv --sources a {flags}")
-    for expected in ("4.00% of the demand", "0.32 outages per day", "lasts 3 hours", "15 days a year"):
+    for expected in (
+        "4.00% of the demand",
+        "0.32 outages per day",
+        "lasts 3 hours",
+        "15 days a year",
+    ):
         assert expected in page.text
 
 
@@ -91,7 +96,9 @@ def test_names_stay_text_and_nothing_is_loaded(report):
     assert "script" not in svg and not re.search('href="[^#]', svg)
 
 
-@pytest.mark.parametrize("part", ["loss", "gains", "risks", "cuts", "interruptions", "affordable_outages"])
+@pytest.mark.parametrize(
+    "part", ["loss", "gains", "risks", "cuts", "interruptions", "affordable_outages"]
+)
 def test_a_part_that_is_out_of_reach_leaves_the_rest(report, monkeypatch, part):
     def refuse(*_):
         raise rp.LimitExceeded("the time_limit ran out")
