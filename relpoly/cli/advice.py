@@ -15,7 +15,7 @@ def refusal(message: str, args: Namespace) -> str:
     cause = _FOR_PYTHON.sub("", message).rstrip(".")
     if args.time_limit is not None:  # a command of several calls gives each the time that is left
         cause = re.sub(r"(?<=time_limit of )\S+", f"{args.time_limit:g}", cause)
-    return " ".join([f"{cause}.", *_ways_forward(args)])
+    return " ".join([f"{cause}.", *_ways_forward(args, cause)])
 
 
 def without_absent_flags(message: str, args: Namespace) -> str:
@@ -27,7 +27,7 @@ def without_absent_flags(message: str, args: Namespace) -> str:
     )
 
 
-def _ways_forward(args: Namespace) -> list[str]:
+def _ways_forward(args: Namespace, cause: str) -> list[str]:
     taken = COMMANDS[args.command].taken
     is_index = "form" in taken and args.command != "bounds"
     measure = args.measure or {"apc": "edp", "supply": "demand"}.get(args.command, args.command)
@@ -40,11 +40,12 @@ def _ways_forward(args: Namespace) -> list[str]:
         return ["For one time, give each link's chance to survive it to -p of 'relpoly enclose'."]
     ways = []
     if args.relative is not None or args.tolerance is not None:
-        ways.append(f"A larger --{'relative' if args.relative else 'tolerance'} is cheaper.")
+        if "No finite distance" not in cause:
+            ways.append(f"A larger --{'relative' if args.relative else 'tolerance'} is cheaper.")
     elif "tolerance" in taken and measure != "node-reliability" and args.command != "supply":
         place = ", in place of --method" * (args.method is not None)
         flag = "--relative 1e-3" if args.command == "unreliability" else "--tolerance 1e-6"
-        ways.append(f"For a guaranteed answer past exact reach give {flag}{place}.")
+        ways.append(f"If links seldom fail, for a guaranteed answer give {flag}{place}.")
     if is_index or args.command in _OF_VALUES:
         ways.append(f"For a Monte Carlo answer use 'relpoly estimate --measure {measure}'.")
     return ways

@@ -105,7 +105,10 @@ OWN = {
         type=values.step,
     ),
     "limit": _flag(
-        "--limit", "UNITS", "the last size of outage, in units (default: 300)", type=values.count
+        "--limit",
+        "UNITS",
+        "the last size of outage, in units (default: 300)",
+        type=values.positive_count,
     ),
     "kind": _flag(
         "--kind",
@@ -165,7 +168,7 @@ OUTPUT = {
     "form": _flag(
         "--form", None, "list the coefficients of this form", choices=("F", "N", "C", "H", "power")
     ),
-    "top": _flag("--top", "N", "list only the first N", type=values.count),
+    "top": _flag("--top", "N", "list only the first N", type=values.positive_count),
     "output": _flag("-o --output", "FILE", "the page to write, such as report.html"),
     "full": _switch("--full", "print every term and every digit"),
     "plot": _flag("--plot", "FILE", "also draw the result, as .png, .svg or .pdf"),

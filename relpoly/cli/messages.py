@@ -7,11 +7,12 @@ from contextlib import suppress
 
 _READING = (
     "encoding|delimiter|decimal|header|columns|sheet|probability|names|entries|inactive|mirrored|"
-    "directed|elements|kind|tolerance|relative|per"
+    "directed|elements|kind|tolerance|relative|per|tanks|ignore_direction"
 )
 _WORDING: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\brelpoly\.(enclose|estimate|bounds|plan)\b", r"'relpoly \1'"),
     (r"\bprobability=('.*?'), but the edges", r"there is no column or attribute \1; the edges"),
+    (r"\buse the strategy '([\w-]+)'", r"use --strategy \1"),
     (r"\bneeds p\b", "needs -p"),
     (r"\bgive the probabilities as fractions\.Fraction", "write -p as a fraction, such as 3/5"),
     (r"\b(ignore_direction|header|tanks|directed)=True\b", r"--\1"),

@@ -95,19 +95,26 @@ def _inert(node: Node) -> str:
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
 
 
-def rounded(cell: Any) -> str:
-    """A float to six digits. Near 1 those are the digits of its distance from 1."""
+def rounded(cell: Any, error: float = 0.0) -> str:
+    """A float to six digits, or as many more as keep a guaranteed ``error`` true.
+
+    Near 1 they are the digits of its distance from 1.
+    """
     if not isinstance(cell, float):
         return printable(str(cell))
-    nines = -math.ceil(math.log10(1 - cell)) if 0.9 < cell < 1 else 0
-    return repr(float(f"{cell:.{min(_DIGITS + nines, 17)}g}")).removesuffix(".0")
+    digits = _DIGITS - math.ceil(math.log10(1 - cell)) if 0.9 < cell < 1 else _DIGITS
+    if error and 0 < cell <= 1:
+        digits = max(digits, math.ceil(math.log10(cell / error)) + 2)
+    return repr(float(f"{cell:.{min(digits, 17)}g}")).removesuffix(".0")
 
 
 def _write_summarised(result: Result, full: bool) -> None:
     _write_aligned([[f"{name}:", text] for name, text in result.summary])
     print()
-    text = (lambda cell: printable(str(cell))) if full else rounded
-    rows = [list(map(text, row)) for row in result.rows[: result.shown]]
+    rows = [
+        [printable(str(cell)) if full else rounded(cell, result.error) for cell in row]
+        for row in result.rows[: result.shown]
+    ]
     _write_aligned([list(result.columns), *rows])
 
 

@@ -193,4 +193,5 @@ def failure_rates(source: Source, args: Namespace) -> dict[Any, float]:
 def repair_times(source: Source, args: Namespace, time: float | str) -> dict[Any, float]:
     """Each link's own, in the unit of the rates."""
     scale = HOURS[args.repair_unit] / HOURS[args.time_unit] if args.repair_unit else 1
-    return {edge: x * scale for edge, x in _by_edge(source, time, "repair_time").items()}
+    scaled = {edge: x * scale for edge, x in _by_edge(source, time, "repair_time").items()}
+    return _by_edge(source, scaled, "repair_time")  # which refuses an overflow

@@ -37,6 +37,8 @@ class Result:
     """What holds for all rows."""
     summary: Sequence[tuple[str, str]] = ()
     """The facts in words. Readable text puts it above the table, and rounds the table."""
+    error: float = 0.0
+    """The guarantee on the chances in the table, which that rounding must keep."""
     shown: int | None = None
     """How many rows readable text lists, if not all."""
     draw: Callable[[Any], object] | None = None

@@ -132,6 +132,12 @@ def count(text: str) -> int:
     raise ArgumentTypeError(f"must be a whole number, not {text!r}")
 
 
+def positive_count(text: str) -> int:
+    if not (value := count(text)):
+        raise ArgumentTypeError("must be 1 or more")
+    return value
+
+
 def size(text: str) -> float:
     return _quantity(text, _BYTES, "a size such as 500MB or 2GiB")
 

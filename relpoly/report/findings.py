@@ -47,8 +47,8 @@ class Listing(NamedTuple):
 
 
 def rounded_up(error: float) -> float:
-    """To two digits."""
-    return float(f"{1.05 * error:.1e}")
+    """To two digits, with a tenth to spare for rounding the value when it is printed."""
+    return float(f"{1.2 * error:.1e}")
 
 
 def loss(study: Study, measure: Measure) -> Figure:

@@ -1,6 +1,7 @@
 """Sources, demands, directions and groups. The values for town.inp are worked by hand."""
 
 import json
+import re
 from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
@@ -94,6 +95,14 @@ def test_past_exact_reach_it_turns_to_a_guarantee(relpoly):
     for name in ("unsupplied", "share_lost"):
         assert abs(found[name] - exact[name]) <= found[f"{name}_error"] < 1e-3 * exact[name]
     assert risks(found) == pytest.approx(risks(exact), abs=found["risk_error"])
+
+
+def test_readable_text_keeps_the_digits_of_its_guarantee(relpoly):
+    out = relpoly("supply town.inp -p 0.7777 --tolerance 1e-12").out
+    value, error = re.search(r"is not: +(\S+), guaranteed within (\S+)", out).groups()
+    exact = 1 - Fraction("0.7777") ** 3
+    assert abs(Fraction(value) - exact) <= float(error) <= 1e-12
+    assert abs(Fraction(re.search(r"B +2.5 +(\S+)", out)[1]) - exact) <= 1e-12
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """Which elements matter, who is reached, and which links to add."""
 
+import sys
 from argparse import Namespace
 from itertools import islice
 from typing import Any
@@ -48,13 +49,18 @@ def reachability(source: Source, args: Namespace) -> Result:
 
 def likeliest_cuts(source: Source, args: Namespace) -> Result:
     network, measure = source.network, question.measure(source, args)
-    p, keywords = _one_p(source, args)
-    cuts = list(islice(rp.likeliest_cuts(network, p, measure=measure, **keywords), args.count))
+    p, keywords = question.point(args.p, exact=True), question.keywords(source, args)
+    found = rp.likeliest_cuts(network, p, measure=measure, **keywords)
+    cuts = list(islice(found, min(args.count, sys.maxsize)))
     if cuts and not cuts[0].edges:
         source.assume("the network is down even when every link works, so it has no cut to list")
     links, place = _Links(source, True), {edge: i for i, edge in enumerate(network.edges)}
     rows = [
-        (rank, cut.probability, *links.cells[edge])
+        (
+            rank,
+            cut.probability if question.is_exact(args) else float(cut.probability),
+            *links.cells[edge],
+        )
         for rank, cut in enumerate(cuts, 1)
         for edge in sorted(cut.edges, key=place.__getitem__)
     ]

@@ -98,7 +98,8 @@ def _summary(facts: dict[str, Any], full: bool) -> list[tuple[str, str]]:
     text = {name: str(x) if full else rounded(x) for name, x in facts.items()}
     for name in ("unsupplied", "share_lost"):
         if error := facts[f"{name}_error"]:
-            text[name] += f", guaranteed within {error:g}"
+            value = facts[name] if full else rounded(facts[name], error)
+            text[name] = f"{value}, guaranteed within {error:g}"
     return [
         ("every customer is supplied", text["supply"]),
         ("some customer is not", text["unsupplied"]),
@@ -132,6 +133,7 @@ def _with_customers(result: Result, study: Study, source: Source, args: Namespac
         rows=rows,
         facts={**result.facts, "risk_error": error},
         summary=[*result.summary, ("customers most at risk", heading)],
+        error=error,
         shown=shown,
         draw=draw,
     )
