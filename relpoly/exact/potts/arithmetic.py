@@ -28,7 +28,7 @@ class Kind(IntEnum):
 
     def seconds(self, tokens: int) -> float:
         """For one unit of a plan's work. Measured on the benchmark networks."""
-        return 1e-9 * (1.3, 5.0, 2.6)[self] * (1.0, 2.0, 6.0)[tokens]
+        return 1e-9 * (1.4, 6.5, 3.0)[self] * (1.0, 2.0, 6.0)[tokens]
 
 
 class Pass(NamedTuple):

@@ -139,7 +139,5 @@ class PottsCircuit:
                 f"the best order found has a bag of more than {LARGEST_BAG} nodes, which is the "
                 "most that Potts tables take"
             )
-        labels = self._slices.labels
-        if self.spreads:
-            return self._slices.spread(given, budget), labels.max(axis=1) + 1
-        return self._slices.run(given, range(len(labels)), budget), labels.max(axis=1) + 1
+        run = self._slices.spread if self.spreads else self._slices.run_all
+        return run(given, budget), self._slices.labels.max(axis=1) + 1

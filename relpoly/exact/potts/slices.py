@@ -17,6 +17,7 @@ from ...runtime.checkpoint import Checkpoint
 from ...runtime.cpu import vector_level
 from ..lanes.identity import stored_form
 from ._machine import Machine
+from ._search import side_by_side
 from .arithmetic import Kind, Pass
 from .counting import slices
 from .form import Form
@@ -25,6 +26,9 @@ from .plan import PottsPlan
 _VERSION = 1  # of the two kinds of job that a checkpoint holds; see docs/clusters.md
 _KINDS = {Kind.INTERVALS: "intervals", Kind.BALLS: "balls", Kind.RESIDUES: "residues"}
 _MOST_BATCHES = 1024
+_FEWEST_SLICES = 15  # to run side by side; of fewer, one is too large a part of the work
+_THREAD_SECONDS = 0.005  # of a pass: below this, starting threads costs more than it saves
+_TASK_SECONDS = 0.06  # on average. Ctrl-C waits for the largest, which takes six times as long.
 
 
 def _cache_bytes(cells: float) -> int:
@@ -68,6 +72,33 @@ class Slices:
             for labels, out in zip(self.labels[part.start : part.stop], found, strict=True):
                 machine.run(numbers, labels, out.reshape(-1).view(np.uint8))
         return found
+
+    def run_all(self, given: Pass, budget: Budget) -> NDArray[Any]:
+        """All slices, in this process. Threads share the steps of large slices, and take small
+        slices whole, since most of their steps are too short to share."""
+        count, exact = len(self.labels), given.kind is Kind.RESIDUES
+        seconds = self.plan.work * given.kind.seconds(self.form.tokens)
+        length = -(-count // _MOST_BATCHES)
+        tasks = -(-count // length)
+        threads = budget.workers // (self._busy + 1)
+        spare = len(self._idle)  # these hold their memory already
+        while threads > 1 and not budget.fits(
+            2 * (threads - spare) * memory_of(self.form, self.plan, exact)
+        ):
+            threads -= 1
+        small = _THREAD_SECONDS < seconds < _TASK_SECONDS * tasks
+        if threads < 2 or count < _FEWEST_SLICES or not small:
+            return self.run(given, range(count), budget)
+        finished: list[int] = []
+
+        def task(number: int) -> NDArray[Any]:
+            found = self.run(given, range(count)[::-1][number * length :][:length][::-1], budget)
+            finished.append(number)
+            return found
+
+        budget.progress.follow(lambda: len(finished) / tasks)
+        with Arena(budget, "the Potts tables") as arena:  # the last slices are the largest
+            return np.concatenate(side_by_side(arena, task, tasks, threads)[::-1])
 
     def spread(self, given: Pass, budget: Budget) -> NDArray[Any]:
         """All slices, through the executor and the checkpoint."""

@@ -50,8 +50,6 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 #include "sums.h"
 #define X fast_ball_dual
 #include "sums.h"
-#define X fast_residue
-#include "sums.h"
 #define X fast_residue_dual
 #include "sums.h"
 #define X fast_interval_dual_dual
@@ -61,6 +59,8 @@ typedef void (*TileSums)(const Tile *tile, void *out, int first, const Field *fi
 #undef UNROLLED_FACTORS
 #define UNROLLED_FACTORS 1
 #define X fast_interval
+#include "sums.h"
+#define X fast_residue
 #include "sums.h"
 #undef TARGET
 #endif

@@ -103,8 +103,9 @@ def test_auto_leaves_small_and_planar_graphs_to_the_joins():
 
 
 def test_workers_change_no_bit():
-    G = nx.random_regular_graph(3, 64, seed=1)
-    assert len({rp.unreliability(G, 0.1, workers=w, **POTTS) for w in (1, 2, 5)}) == 1
+    """Steps are shared in the first graph, and slices run side by side in the second."""
+    for G in (nx.complete_bipartite_graph(10, 12), nx.barabasi_albert_graph(50, 3, seed=1)):
+        assert len({rp.unreliability(G, 0.1, workers=w, **POTTS) for w in (1, 2, 5)}) == 1
 
 
 def test_edges_that_never_fail():
