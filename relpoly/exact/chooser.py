@@ -47,6 +47,10 @@ _MOST_DENSE = 30  # nodes, unless the graph is complete
 # independent cycles and a first plan for them is quick, or if its bags have few cells.
 _FEWEST_CYCLES, _FEW_CYCLES, _QUICK_SECONDS = 24, 128, 0.01
 _FEWEST_CELLS, _CELLS_A_NODE = 5e4, 500
+# If floats may cancel in this share of the lanes, the joins are planned first. They keep work
+# that takes them less than these seconds.
+_MOST_FAILING, _RISKY_SECONDS = 0.15, 0.2
+_PLANAR_MARGIN = 2  # in the plane, the joins are often this much quicker than their forecast
 _TRIAL = 0.03  # of the likely winner's time, for planning the other method
 
 _Price: TypeAlias = tuple[bool, float]
@@ -235,17 +239,22 @@ def choose_tables(
 
     if problem.m - problem.n < _FEWEST_CYCLES or not potts_form.serves(problem):
         return joins(planning_seconds)
-    if problem.m - problem.n < _FEW_CYCLES:
+    slowdown, failing = cancellation(problem)
+    other = joins(planning_seconds) if failing > _MOST_FAILING else None
+    if other is not None and _price(other, lanes, exact, budget) < (False, _RISKY_SECONDS):
+        return other
+    if other is None and problem.m - problem.n < _FEW_CYCLES:
         quick = joins(EFFORT * _QUICK_SECONDS)
         if _price(quick, lanes, exact, budget) < (False, _QUICK_SECONDS):
             return quick
     with Arena(budget, "planning") as arena:
         draft = Draft(problem, lanes, arena)
         if draft.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
-            return joins(planning_seconds)
-        slowdown, failing = cancellation(problem)
-        if failing > 0.15 or draft.ordering.is_planar():
-            other, trial = joins(planning_seconds), math.inf
+            return other or joins(planning_seconds)
+        if planar := draft.ordering.is_planar():
+            slowdown *= _PLANAR_MARGIN
+        if other is not None or planar:
+            other, trial = other or joins(planning_seconds), math.inf
             draft.improve(min(_TRIAL * total_seconds(other, lanes, exact), planning_seconds))
         else:
             draft.improve(planning_seconds)

@@ -1,7 +1,7 @@
 """What an exact computation would cost."""
 
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Any, Unpack
 
 from ..model.errors import InputError
 from ..model.failures import Keywords, take_failures
@@ -17,6 +17,7 @@ from .lanes.scheduling import strips
 from .potts.circuit import PottsCircuit
 
 _PLANNING_SECONDS = 1.0
+_USUAL_P = 0.99
 _OPERATIONS_A_SECOND = 1e9  # turns a time into operations, for a method that does not count them
 
 
@@ -58,6 +59,7 @@ def plan(
     G: Graph,
     *,
     measure: Measure = ALL_TERMINAL,
+    p: Any = None,
     polynomial: bool = False,
     method: Method = "auto",
     **keywords: Unpack[Keywords],
@@ -66,6 +68,9 @@ def plan(
 
     Parameters
     ----------
+    p : float, rational, sequence, mapping or str, optional
+        As for the index. It decides the number of lanes, and whether floats would cancel in Potts
+        tables. Default: one value at 0.99.
     polynomial : bool, optional
         Whether to forecast the exact polynomial, and not one value.
 
@@ -91,10 +96,16 @@ def plan(
     >>> plan(nx.cycle_graph(1000)).method, plan(nx.complete_graph(40)).method
     ('joins', 'subsets')
     """
+    if polynomial and p is not None:
+        raise InputError("a polynomial has no p; give p or polynomial=True, and not both")
+    if not polynomial and p is None:
+        p = _USUAL_P
     failures = take_failures(keywords)
     with Budget(keywords) as budget:
-        problem = pose("plan", G, measure, None if polynomial else 0.5, failures, optional=True)
+        problem = pose("plan", G, measure, p, failures, optional=True)
         check_method(method, problem)
+        if problem.p is not None and not problem.p.points:
+            raise InputError("p has no point to forecast")
         parts = choose(problem, method, budget, _PLANNING_SECONDS)
         plans = [_forecast(part, problem.n, method, budget) for part in parts]
     return Plan(

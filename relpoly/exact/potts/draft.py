@@ -13,6 +13,7 @@ from .slices import fixed_before, memory_of
 
 _FEW_PASSES = 32  # more keep an executor busy, and a checkpoint filling, without slices
 _CELL_WORK = 1.3  # of a typical plan
+_SAFE_Q = 0.11  # up to here, intervals were narrow enough on every graph that was tried
 _SAMPLES = 8  # points of a curve at which cancellation is forecast
 
 
@@ -61,15 +62,19 @@ def cancellation(problem: Problem) -> tuple[float, float]:
     """
     if problem.p is None or problem.exact:
         return 1.0, 0.0
+    values = problem.p.values
+    if not values.size or (values.max() if problem.flipped else 1 - values.min()) <= _SAFE_Q:
+        return 1.0, 0.0
     balls, failures = [], []
     points = np.unique(np.linspace(0, problem.p.points - 1, _SAMPLES).astype(int)).tolist()
     for point in points:
         q = problem.float_inputs(point)[problem.edge_rows + 1] * (problem.edge_rows != ONE)
         logs = np.log(np.maximum(q, 1e-300)).repeat(2)
-        alone = np.exp(np.bincount(problem.ends.ravel(), logs))  # the chance of each node
+        alone = np.exp(np.bincount(problem.ends.ravel(), logs))  # that a node loses all its edges
         hubs = np.bincount(problem.ends.ravel()) > 2
         isolated, typical = alone[hubs].sum(), q.mean()
-        balls.append(isolated > 0.7 and typical > 0.11)
+        # Digits go as the expected number of isolated nodes grows: a few at 1, and all at 6.
+        balls.append(isolated > 0.7 and typical > _SAFE_Q)
         failures.append(0.9 if isolated > 6 and typical > 0.35 else 0.1 * balls[-1])
     ratio = Kind.BALLS.seconds(0) / Kind.INTERVALS.seconds(0)
     return 1 + ratio * float(np.mean(balls)), float(np.mean(failures))

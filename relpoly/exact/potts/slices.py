@@ -28,7 +28,7 @@ _KINDS = {Kind.INTERVALS: "intervals", Kind.BALLS: "balls", Kind.RESIDUES: "resi
 _MOST_BATCHES = 1024
 _FEWEST_SLICES = 15  # to run side by side; of fewer, one is too large a part of the work
 _THREAD_SECONDS = 0.005  # of a pass: below this, starting threads costs more than it saves
-_TASK_SECONDS = 0.06  # on average. Ctrl-C waits for the largest, which takes six times as long.
+_TASK_SECONDS = 0.05  # on average. Ctrl-C waits for the largest, which takes ten times as long.
 
 
 def _cache_bytes(cells: float) -> int:

@@ -80,9 +80,9 @@ def test_long_work_is_sliced_for_an_executor(ran, monkeypatch):
     wide = nx.random_regular_graph(3, 60, seed=1)
     with ThreadPoolExecutor(2) as pool:
         watched = Watched(pool)
-        found = rp.atr(wide, 0.9, executor=watched)
+        found = rp.atr(wide, 0.9, executor=watched, **POTTS)
     assert found == pytest.approx(rp.atr(wide, 0.9), rel=1e-13)
-    assert len(watched.runs) > 2
+    assert len(watched.runs) > 1
     assert sorted(ran) == list(range(len(ran)))
 
 

@@ -102,6 +102,15 @@ def test_auto_leaves_small_and_planar_graphs_to_the_joins():
         assert rp.plan(G).method == "joins"
 
 
+def test_the_forecast_follows_p():
+    G = nx.random_regular_graph(3, 80, seed=1)
+    assert rp.plan(G, p=0.01).method == "joins"
+    assert rp.plan(G, p=[0.99] * 20).seconds > 5 * rp.plan(G, p=0.99).seconds
+    for bad in ({"p": 0.9, "polynomial": True}, {"p": []}):
+        with pytest.raises(rp.InputError, match="no p"):
+            rp.plan(G, **bad)
+
+
 def test_workers_change_no_bit():
     """Steps are shared in the first graph, and slices run side by side in the second."""
     for G in (nx.complete_bipartite_graph(10, 12), nx.barabasi_albert_graph(50, 3, seed=1)):
