@@ -230,8 +230,8 @@ def enclosed(
         stopped: Status = "time_limit"
         try:
             _tighten(problem, goal, tighteners, budget)
-        except TooWide:
-            raise
+        except TooWide as error:
+            raise LimitExceeded(str(error)) from None
         except (LimitExceeded, MemoryError):
             stopped = "memory_limit" if budget.seconds_left > 0 else "time_limit"
         found = [(x.loss, x.status or stopped) for x in tighteners]

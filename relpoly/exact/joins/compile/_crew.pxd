@@ -18,7 +18,7 @@ cdef class Crew(Team):
     # Shares the large joins of one run of the compiler among threads.
     cdef double large           # the least work of a join that is shared, in terms
     cdef int workers
-    cdef double round_bytes     # of letters, at most
+    cdef double room            # bytes for the letters of a round
     cdef list kept              # the shards and the outboxes, which serve join after join
     cdef list arenas            # theirs
     cdef PyObject* shard[MOST_SHARDS]

@@ -23,12 +23,13 @@ from ._tables cimport reserve
 cdef enum:
     MAKE, READ, DELIVER     # the phases
 
-cdef enum:
-    OUTBOXES_A_THREAD = 8   # so that no thread waits long for the last stretch
-
-# Both were chosen by timing grids 12 and 13 nodes wide, and hardly matter within a factor of 4.
-cdef double ROUND_BYTES = 8e6   # of letters, for each thread
-cdef double SHARD_WORK = 1024   # a join of this many terms times s * s has about s shards
+# Chosen by timing grids 11 to 13 nodes wide. Long rounds keep a shard in the cache while it reads.
+# Where letters come with evaluated entries, those count for more, and short rounds keep them there.
+cdef double ROUND_BYTES = 8e6, EVALUATED_BYTES = 2e6    # for each thread
+cdef double ROUND_SHARE = 1.0 / 32                      # of the memory limit, at most
+cdef double SHARD_PAIRS = 1024  # a join of this many pairs times s * s has about s shards
+# For each thread. With more, no thread waits long for the last one, but each box holds few letters.
+cdef int OUTBOXES = 8, EVALUATING_OUTBOXES = 3
 
 
 cdef inline double terms_a_pair(Pairs pairs) noexcept nogil:
@@ -54,26 +55,25 @@ cdef class Crew(Team):
         return pairs.count > 0 and pairs.count * terms_a_pair(pairs) >= self.large
 
     cdef int fill(self, Pairs pairs, Sink sink, size_t rows) except -1:
-        cdef double terms = terms_a_pair(pairs), work = pairs.count * terms
+        cdef double work = pairs.count * terms_a_pair(pairs)
         cdef Cursor at = Cursor(0, 0, 0)
-        cdef double batches = pairs.walk(&at, INFINITY, None), rounds, left = batches
+        cdef double batches = pairs.walk(&at, INFINITY, None), left = batches
         cdef double size = pairs.count * letter_words(&pairs.rule.join.out) * sizeof(uint64_t)
-        cdef int outboxes
+        cdef double most = ROUND_BYTES
+        cdef int bits = max(1, <int>(log2(pairs.count / SHARD_PAIRS) / 2))
+        cdef int outboxes = OUTBOXES
+        if not self.room:
+            self.room = self.arena.budget.memory * ROUND_SHARE
+        self.pairs, self.sink = pairs, sink
+        self.members = <int>min(<double>self.workers, 1 + 2 * work / max(self.large, 1.0))
         if pairs.rule.join.out.several:
             size += work * sink.entry_bytes
-        if not self.round_bytes:
-            self.round_bytes = min(ROUND_BYTES * self.workers, self.arena.budget.memory / 32)
-        self.pairs, self.sink = pairs, sink
-        self.shard_bits = max(1, <int>(log2(work / SHARD_WORK) / 2))
-        if pairs.rule.join.out.several:
-            self.shard_bits = max(self.shard_bits, 1 + SIZE_BITS)
-        self.shard_bits = min(self.shard_bits, <int>MOST_SHARD_BITS)
+            bits, outboxes = max(bits, SIZE_BITS) + 1, EVALUATING_OUTBOXES
+            most = EVALUATED_BYTES if self.members > 1 else EVALUATED_BYTES / 4
+        self.shard_bits = min(bits, <int>MOST_SHARD_BITS)
         self.likely_rows = (rows >> self.shard_bits) + (rows >> self.shard_bits) // 16 + TILE
-        self.members = <int>min(<double>self.workers, 1 + 2 * work / max(self.large, 1.0))
-        outboxes = 1 if self.members == 1 else OUTBOXES_A_THREAD * self.members
-        outboxes = min(outboxes, <int>MOST_OUTBOXES)
-        rounds = ceil(size / self.round_bytes)
-        self.batches = ceil(batches / (rounds * outboxes))
+        outboxes = 1 if self.members == 1 else min(outboxes * self.members, <int>MOST_OUTBOXES)
+        self.batches = ceil(batches / (ceil(size / min(most * self.members, self.room)) * outboxes))
         self._hire(1 << self.shard_bits, outboxes)
         at = Cursor(0, 0, 0)
         while left:

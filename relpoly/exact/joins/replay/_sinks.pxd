@@ -6,12 +6,11 @@ cdef extern from "exact/joins/replay/term.h":
     ctypedef struct Term:
         uint32_t out, left, right
 
+    ctypedef struct Move:
+        uint32_t source, target, count
+
 cdef enum:
     INPUTS = -1             # in place of a step: the table of inputs
-
-
-cdef struct Move:           # so many entries of one sink are added to entries of another
-    uint32_t source, target, count
 
 
 cdef class Sink:

@@ -24,6 +24,9 @@ cdef extern from "exact/joins/replay/lanes.h" nogil:
         int level, const Term* terms, size_t count, int lanes, const double* left,
         const double* right, double* out
     )
+    void move_floats(
+        int level, const Move* moves, size_t count, size_t lanes, const double* source, double* out
+    )
     bint add_bounds(
         const Term* terms, size_t count, const double* left, const double* right, double* out
     )
@@ -31,9 +34,6 @@ cdef extern from "exact/joins/replay/lanes.h" nogil:
         int level, const Term* terms, size_t count, int lanes, const uint32_t* left,
         const uint32_t* right, uint32_t* out, size_t filled, const Moduli* moduli
     )
-
-cdef extern from "runtime/vector.h":
-    void prefetch "VECTOR_PREFETCH"(const void* address) noexcept nogil
 
 cdef size_t POLL = 1 << 15  # terms between polls
 
@@ -187,14 +187,7 @@ cdef class FloatStrip(Strip):
     cdef int move(
         self, const Move* moves, size_t count, const char* source, char* out, size_t entries
     ) except -1 nogil:
-        cdef size_t size = self.size, lanes = self.lanes, m, i
-        cdef const double* added
-        cdef double* total
-        for m in range(count):
-            added = <const double*>(source + moves[m].source * size)
-            total = <double*>(out + moves[m].target * size)
-            for i in range(moves[m].count * lanes):
-                total[i] += added[i]
+        move_floats(self.level, moves, count, self.lanes, <const double*>source, <double*>out)
         return 0
 
 
@@ -359,17 +352,9 @@ cdef class Branch(Sink):
     cdef int add_from(
         self, Sink source, const Move* moves, size_t count, size_t entries
     ) except -1 nogil:
-        cdef const char* numbers = (<Branch>source).numbers
-        cdef size_t size = self.trunk.entry_bytes, moved = 0, m
         self.absorb(NULL, 0, entries)
-        for m in range(count):
-            prefetch(numbers + moves[m].source * size)
-            prefetch(numbers + (moves[m].source + moves[m].count) * size - 1)
-            prefetch(self.numbers + moves[m].target * size)
-            prefetch(self.numbers + (moves[m].target + moves[m].count) * size - 1)
-            moved += moves[m].count
-        self.trunk.strip.move(moves, count, numbers, self.numbers, entries)
-        return self.arena.tick(moved * size // 4)
+        self.trunk.strip.move(moves, count, (<Branch>source).numbers, self.numbers, entries)
+        return self.arena.tick(count * (20 + moves[0].count * self.trunk.entry_bytes // 4))
 
     cdef int deliver(self, size_t first_entry) except -1 nogil:
         cdef size_t size = self.trunk.entry_bytes

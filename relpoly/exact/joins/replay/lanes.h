@@ -37,7 +37,6 @@ VECTOR_INLINE void add_floats_body(
         size_t t = 0;
         for (; t + 4 * AHEAD < count; t++) {
             VECTOR_PREFETCH(out + terms[t + 4 * AHEAD].out);
-            VECTOR_PREFETCH(left + terms[t + 4 * AHEAD].left);
             out[terms[t].out] += left[terms[t].left] * right[terms[t].right];
         }
         for (; t < count; t++) out[terms[t].out] += left[terms[t].left] * right[terms[t].right];
@@ -56,6 +55,29 @@ VECTOR_KERNEL(add_floats,
               (const Term *terms, size_t count, int lanes, const double *left,
                const double *right, double *out),
               (terms, count, lanes, left, right, out))
+
+#define LINE 8          /* doubles in a cache line */
+#define MOVES_AHEAD 6
+
+VECTOR_INLINE void move_floats_body(
+    const Move *moves, size_t count, size_t lanes, const double *source, double *out
+) {
+    for (size_t m = 0; m < count + MOVES_AHEAD; m++) {
+        for (size_t i = 0; m < count && i < moves[m].count * lanes + LINE - 1; i += LINE) {
+            VECTOR_PREFETCH(source + moves[m].source * lanes + i);
+            VECTOR_PREFETCH(out + moves[m].target * lanes + i);
+        }
+        if (m >= MOVES_AHEAD) {
+            const Move move = moves[m - MOVES_AHEAD];
+            const double *__restrict added = source + move.source * lanes;
+            double *__restrict total = out + move.target * lanes;
+            for (size_t i = 0; i < move.count * lanes; i++) total[i] += added[i];
+        }
+    }
+}
+VECTOR_KERNEL(move_floats,
+              (const Move *moves, size_t count, size_t lanes, const double *source, double *out),
+              (moves, count, lanes, source, out))
 
 /* An entry is a lower bound, and then minus an upper bound. Rounding down moves both outwards. */
 static void add_bounds_body(

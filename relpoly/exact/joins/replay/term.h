@@ -8,4 +8,9 @@ typedef struct {
     uint32_t out, left, right;
 } Term;
 
+/* Adds `count` entries of one table, from `source` on, to those of another from `target` on. */
+typedef struct {
+    uint32_t source, target, count;
+} Move;
+
 #endif
