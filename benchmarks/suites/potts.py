@@ -101,8 +101,11 @@ CASES = [
          seconds=90, megabytes=4200, check=_is_enclosed("CAIDA 2200")),
     Case(f"case2848rte, {ONE_VALUE}", ours("atr", "case2848rte"), seconds=45,
          check=_is_enclosed("case2848rte")),
-    Case(f"CAIDA 8151, {ONE_VALUE} within 10 MB", ours("atr", "CAIDA 8151", memory_limit=1e7),
-         ours("atr", "CAIDA 8151", P), "no limit", check=_digits),
+    *[
+        Case(f"{name}, {ONE_VALUE} within {size} MB", ours("atr", name, memory_limit=size * 1e6),
+             ours("atr", name, P), "no limit", check=_digits)
+        for name, size in (("Q5", 5), ("CAIDA 8151", 100))
+    ],
     on_two_threads("CAIDA 8881", ONE_VALUE),
     on_two_threads("K(12, 40)", ONE_VALUE),
     on_two_threads("case2848rte", ONE_VALUE),
