@@ -95,11 +95,8 @@ def reachability(
     ----------
     values : mapping
         A number for each node, from `relpoly.reachability`.
-    pos : mapping or str, optional
-        Each node's (x, y), or the attribute that holds it. Default: the network's own
-        coordinates, or else a seeded layout.
-    labels : bool or collection of nodes, optional
-        Whether nodes are named, or those to name. By default they are in a small network.
+    pos, labels : optional
+        As for `importance`.
     cmap : str or matplotlib.colors.Colormap, optional
         By default, dark marks what needs attention.
 
@@ -142,10 +139,8 @@ def risks(
         Each customer's risk: 1 less its `relpoly.reachability`. Other nodes are left out.
     sources : collection of nodes, optional
         They are drawn as blue squares.
-    pos : mapping or str, optional
+    pos, labels : optional
         As for `importance`.
-    labels : bool or collection of nodes, optional
-        Whether nodes are named, or those to name. By default they are in a small network.
 
     Returns
     -------
@@ -204,11 +199,8 @@ def cuts(
     cuts : iterable of Cut
         From `relpoly.likeliest_cuts`. The first ten are drawn. An edge that is in several of them
         has a stripe for each.
-    pos : mapping or str, optional
-        Each node's (x, y), or the attribute that holds it. Default: the network's own
-        coordinates, or else a seeded layout.
-    labels : bool or collection of nodes, optional
-        Whether nodes are named, or those to name. By default they are in a small network.
+    pos, labels : optional
+        As for `importance`.
 
     Returns
     -------

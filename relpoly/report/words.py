@@ -51,9 +51,11 @@ def near_whole(rest: float) -> str:
 
 def one_in(chance: float) -> str:
     """Such as "1 in 140". It is empty where that would not help."""
-    if not 1 / _MOST < chance < 0.2:
+    if not 1 / _MOST < chance < 0.95:
         return ""
-    odds = float(f"{1 / chance:.2g}")
+    if chance > 0.18:
+        return f"{round(10 * chance)} in 10"
+    odds = round(float(f"{1 / chance:.2g}"))
     for size, word in _LARGE:
         if odds >= size:
             return f"1 in {number(odds / size)} {word}"

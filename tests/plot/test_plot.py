@@ -1,4 +1,6 @@
+import subprocess
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import networkx as nx
@@ -231,3 +233,10 @@ def test_an_infinite_ratio_is_drawn_as_the_largest():
     assert rp.plot.importance(list(values), values).collections[0].get_array().tolist() == [2, 2]
     first, second = rp.plot.ranking(values).patches
     assert first.get_width() > second.get_width() == 2
+
+
+@pytest.mark.slow
+def test_the_script_of_the_water_tutorials_picture(tmp_path):
+    root, picture = Path(__file__).parents[2], tmp_path / "net3.png"
+    subprocess.run([sys.executable, root / "examples/net3.py", picture], check=True)
+    assert pyplot.imread(picture).shape == pyplot.imread(root / "docs/net3.png").shape
