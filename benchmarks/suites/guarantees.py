@@ -43,7 +43,7 @@ def _lost_demand(name: str) -> Callable[[], Any]:
 
 
 def _sampled_losses(name: str) -> tuple[Any, float]:
-    """Plain Monte Carlo with SciPy: the share of demand lost in each trial, and a trial's seconds."""
+    """Plain Monte Carlo with SciPy: each trial's share of demand lost, and a trial's seconds."""
     G, _ = grid(name)
     number = {v: place for place, v in enumerate(G)}
     ends = np.array([(number[u], number[v]) for u, v in G.edges()])

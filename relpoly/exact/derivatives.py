@@ -31,7 +31,7 @@ from .lanes.scheduling import refuse_if_hopeless, run_lanes
 from .underflow import may_underflow
 
 Setting: TypeAlias = dict[int, int]
-"""Input rows that one replay overwrites, each with 0 or 1."""
+"""Input rows that one replay overwrites, and the number that each of them gets."""
 
 _WHAT = "the backward replay"
 # Rough costs of one term, forwards and backwards.

@@ -203,7 +203,7 @@ class Search:
 
 
 def _rounded_up(distance: float) -> str:
-    """Two digits, such that a call with that tolerance succeeds."""
+    """Two digits, and no less than the distance."""
     text = f"{distance:.2g}"
     return text if float(text) >= distance else f"{distance * 1.05:.2g}"
 
