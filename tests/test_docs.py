@@ -4,12 +4,14 @@ import doctest
 import re
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
 
 import relpoly as rp
+from relpoly.cli import main
 from tests import served
 
 ROOT = Path(__file__).parent.parent
@@ -47,7 +49,7 @@ def test_the_readme_lists_every_page_and_the_api_page_every_name():
     assert [name for name in rp.__all__ if not re.search(rf"`(rp\.)?{name}\b", api)] == []
 
 
-def test_the_script_of_the_readmes_picture(tmp_path):
+def test_the_script_of_the_tutorials_picture(tmp_path):
     picture = tmp_path / "germany50.png"
     subprocess.run([sys.executable, ROOT / "examples/germany50.py", picture], check=True)
     assert plt.imread(picture).shape == plt.imread(ROOT / "docs/germany50.png").shape
@@ -55,3 +57,11 @@ def test_the_script_of_the_readmes_picture(tmp_path):
 
 def test_the_table_of_measures_is_the_one_that_they_state():
     assert served.table() in (ROOT / "docs/api.md").read_text("utf-8")
+
+
+def test_the_readmes_first_command_prints_what_it_shows(capsys):
+    readme = PAGES[0].read_text("utf-8")
+    command, file, *flags = re.search(r"bin/relpoly (.*)", readme)[1].split()
+    packages = Path(find_spec("wntr").origin).parents[1]
+    assert main([command, str(packages / file.partition("site-packages/")[2]), *flags]) == 0
+    assert capsys.readouterr().out.startswith(re.search(r"```text\n(.*?)```", readme, re.S)[1])

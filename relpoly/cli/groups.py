@@ -10,7 +10,7 @@ from ..io.draft import clean_name
 from ..io.limits import broken, shown
 from ..io.table import Row, split_table
 from ..io.text import decode, read_all, unpack
-from ..io.values import bare_name, names_failure, names_probability, plain_number, probability
+from ..io.values import bare_name, names_failure, names_probability, probability
 from ..model.errors import InputError, LimitExceeded
 from ..model.failures import Group
 from .sources import Source
@@ -115,7 +115,7 @@ def _roles(header: Row) -> list[str | None]:
 def _chance(cell: str, column: str, role: str, line: int) -> Fraction:
     """That the group works."""
     try:
-        value = Fraction(repr(probability(plain_number(cell) or cell, column, line)))
+        value = Fraction(repr(probability(cell, column, line)))
     except InputError:
         raise broken(
             line,

@@ -72,7 +72,13 @@ def contracted(problem: Problem) -> Problem:
 
 
 def _has_certain(p: Probabilities | None) -> bool:
-    return p is not None and bool(((p.values == 0) | (p.values == 1)).any())
+    """Whether some element has a p of 0, or of 1, at every point."""
+    if p is None or not p.values.size:
+        return False
+    curves = p.values.reshape(len(p.values) if p.per_element else 1, -1)
+    first = curves[:, 0]
+    ends = curves[first * (1 - first) == 0]
+    return len(ends) > 0 and bool((ends == ends[:, :1]).all(axis=1).any())
 
 
 def can_be_positive(problem: Problem, output: Output, point: int) -> bool:

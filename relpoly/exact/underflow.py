@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.errors import TINY as TINY
-from ..model.errors import warn_of_underflow as warn_of_underflow
+from ..model.errors import TINY, warn_of_underflow
 from ..model.numbers import Floats
 from ..model.problem import Problem
 from .certain import can_be_positive
@@ -14,14 +13,15 @@ from .certain import can_be_positive
 
 def floor_of(problem: Problem) -> float:
     """The least output that can be trusted. A weight magnifies what underflow leaves behind."""
-    return TINY * max(float(problem.total), 1.0)
+    return TINY * max(float(problem.total), 1.0) if problem.weighted else TINY
 
 
 def without_underflow(problem: Problem, found: Any) -> Floats:
     """The values of the last output, one a point, with 0.0 and a warning where they underflow."""
     values = np.array(found, dtype=np.float64)
     floor = floor_of(problem)
-    small = np.flatnonzero(values < floor).tolist()
+    if not (small := (values < floor).nonzero()[0].tolist()):
+        return values
     if any(
         values[point] > 0
         or (may_underflow(problem, point) and can_be_positive(problem, problem.outputs[-1], point))

@@ -73,13 +73,10 @@ def pose(
         parse = node_probabilities if isinstance(measure, NodeConnectedness) else edge_probabilities
         given = parse(network, p, "q" if flipped else "p", flipped)
     origin = Origin(network, measure, np.arange(network.n, dtype=np.int32), [])
-    problem = Problem(network.n, network.ends, (measure.value,), None, -1, None, given, flipped)
-    problem = problem.replace(origin=origin)
-    if failures is not None and (
-        network.marked
-        or network.one_way is not None
-        or any(x is not None for x in failures.values())
-    ):
+    problem = Problem(
+        network.n, network.ends, (measure.value,), p=given, flipped=flipped, origin=origin
+    )
+    if failures is not None and (network.marked or any(x is not None for x in failures.values())):
         problem = _with_failures(problem, network, measure, failures)
     problem = _with_measure(problem, network, measure)
     if problem.weights is None or problem.exact:
@@ -201,7 +198,7 @@ def _with_measure(problem: Problem, network: Network, measure: Measure) -> Probl
     if isinstance(measure, KTerminal):
         problem = problem.replace(terminals=network.nodes(tuple(measure.terminals), "terminal"))
     terminals = origin_of(problem).node_of if problem.terminals is None else problem.terminals
-    if len(terminals) == 1 and problem.groups:  # it can fail with no other terminal to notice
+    if problem.groups and len(terminals) == 1:  # it can fail with no other terminal to notice
         problem, other = _as_one_node(problem, terminals)
         return problem.replace(terminals=_distinct([*terminals, other]))
     return problem
@@ -214,12 +211,12 @@ def _with_supply(problem: Problem, network: Network, measure: Supply) -> Problem
         targets = network.nodes(tuple(measure.targets), "target")
     problem, root = _as_one_node(problem, sources)
     terminals = origin_of(problem).node_of[targets]
-    if isinstance(measure, AnyTarget):
+    if isinstance(measure, AnyTarget) and len(targets) > 1:
         problem, target = _as_one_node(problem, _distinct(terminals))
         if not problem.auxiliary:  # merging the targets has numbered the nodes afresh
             root = int(origin_of(problem).node_of[sources[0]])
         terminals = np.array([target])
-    terminals = _distinct(np.append(terminals, root))
+    terminals = _distinct([*terminals.tolist(), root])
     everyone = len(terminals) == problem.n and not isinstance(measure, AnyTarget)
     return problem.replace(
         terminals=None if everyone else terminals, root=-1 if problem.one_way is None else root
@@ -229,8 +226,7 @@ def _with_supply(problem: Problem, network: Network, measure: Supply) -> Problem
 def _as_one_node(problem: Problem, nodes: Indices) -> tuple[Problem, int]:
     """A node that is connected to whatever one of ``nodes`` is connected to."""
     in_groups = any(len(members) for members in problem.group_nodes)
-    alone = len(nodes) == 1
-    if alone and not in_groups and (problem.node_p is None or problem.one_way is None):
+    if len(nodes) == 1 and not in_groups and (problem.node_p is None or problem.one_way is None):
         return problem, int(nodes[0])
     if in_groups or problem.node_p is not None:
         spokes = np.column_stack((np.full_like(nodes, problem.n), nodes))
@@ -251,7 +247,7 @@ def _as_one_node(problem: Problem, nodes: Indices) -> tuple[Problem, int]:
 
 
 def _distinct(nodes: Any) -> Indices:
-    return np.unique(nodes).astype(np.int32)
+    return np.array(sorted(set(np.asarray(nodes).tolist())), dtype=np.int32)
 
 
 def _weights(network: Network, weight: Weight) -> list[Any]:

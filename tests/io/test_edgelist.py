@@ -109,6 +109,11 @@ def test_attributes():
     ]
 
 
+@pytest.mark.parametrize("cell", ["9.995E-01", "1.234e+03", "1,234E+03", "123.456e0"])
+def test_three_decimals_before_an_exponent_are_no_thousands(cell):
+    assert read(f"u;v;km\n1;2;{cell}")[1][2][0]["km"] == float(cell.replace(",", "."))
+
+
 def test_options():
     def data(text, **options):
         return next(iter(read(text, **options).edges(data=True)))

@@ -10,14 +10,10 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.measures import Output as Output
-from ...model.numbers import Floats as Floats
-from ...model.problem import ONE as ONE
-from ...model.problem import Problem
+from ...model.numbers import Floats
 from ...runtime.budget import Budget
 
 Residues: TypeAlias = NDArray[np.uint32]
-Question = Problem
 
 
 class Circuit(Protocol):

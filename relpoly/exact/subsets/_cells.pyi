@@ -1,5 +1,6 @@
+from ...model.numbers import Floats
 from ...runtime._arena import Arena
-from ..lanes.circuit import Floats, Residues
+from ..lanes.circuit import Residues
 
 class Cells:
     def __init__(

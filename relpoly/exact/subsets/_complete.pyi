@@ -1,5 +1,6 @@
+from ...model.numbers import Floats
 from ...runtime._arena import Arena
-from ..lanes.circuit import Floats, Residues
+from ..lanes.circuit import Residues
 from ._cells import Cells
 
 def connection_floats(arena: Arena, n: int, terminals: int, p: Floats, q: Floats) -> Floats: ...

@@ -17,8 +17,8 @@ from relpoly.exact.joins import circuit
 from relpoly.exact.joins.circuit import JoinCircuit
 from relpoly.exact.joins.plan import make_plan
 from relpoly.exact.lanes import evaluation
-from relpoly.exact.lanes.circuit import Output
 from relpoly.graphs.spanning import forest_bits
+from relpoly.model.measures import Output
 from relpoly.model.posing import pose
 from relpoly.model.problem import Problem
 from relpoly.runtime import _team, cpu

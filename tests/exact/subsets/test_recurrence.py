@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from relpoly.exact.lanes.circuit import Output
 from relpoly.exact.subsets import build, recurrence, serves
 from relpoly.model.errors import LimitExceeded
+from relpoly.model.measures import Output
 from relpoly.runtime import cpu
 from relpoly.runtime.budget import Budget
 from tests import strategies

@@ -1,7 +1,8 @@
 from collections.abc import Callable
 
+from ....model.numbers import Floats
 from ....runtime._arena import Arena
-from ...lanes.circuit import Floats, Residues
+from ...lanes.circuit import Residues
 from ._sinks import Record, Sink
 
 class Strip:
