@@ -283,7 +283,7 @@ def test_topohub(relpoly, monkeypatch):
     from benchmarks.networks import load
 
     found = float(relpoly("atr topohub:sndlib/germany50 -p 0.99").out)
-    assert found == pytest.approx(rp.atr(load("germany50"), 0.99), rel=1e-13)
+    assert found == pytest.approx(rp.atr(load("germany50"), 0.99), rel=1e-13, abs=0)
     assert "topohub:sndlib/germany50?" in relpoly("atr topohub:germany50").err
     monkeypatch.setitem(sys.modules, "topohub", None)
     assert "pip install topohub" in relpoly("atr topohub:sndlib/germany50").err

@@ -86,7 +86,7 @@ def test_the_published_bridge():
     ]
     for kind, values in zip(KINDS, published, strict=True):
         found = rp.importance(bridge, [0.5, 0.9], measure=ends, kind=kind)
-        assert (found[1, 2][1], found[2, 3][1]) == pytest.approx(values, rel=1e-13)
+        assert (found[1, 2][1], found[2, 3][1]) == pytest.approx(values, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -62,9 +62,9 @@ def test_polynomials_and_equal_probabilities(name, G, data):
     for method in METHODS:
         assert index(method=method).coefficients() == F
         assert index(p, method=method) == values[0]
-        assert index(float(p), method=method) == pytest.approx(float(values[0]), rel=1e-12)
+        assert index(float(p), method=method) == pytest.approx(float(values[0]), rel=1e-12, abs=0)
         curve = index([float(x) for x in points], method=method)
-        assert curve == pytest.approx([float(v) for v in values], rel=1e-12)
+        assert curve == pytest.approx([float(v) for v in values], rel=1e-12, abs=0)
     assert index(points).tolist() == values
 
 
@@ -77,7 +77,7 @@ def test_each_edge_with_its_own_probability(name, G, data):
     nx.set_edge_attributes(G, {edge: float(x) for edge, x in p.items()}, "up")
     for method in METHODS:
         assert index(p, method=method) == (expected if p else pytest.approx(float(expected)))
-        assert index("up", method=method) == pytest.approx(float(expected), rel=1e-12)
+        assert index("up", method=method) == pytest.approx(float(expected), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("name", INDICES)
@@ -91,7 +91,7 @@ def test_nodes_and_links_failing_together(name, G, data):
     nx.set_node_attributes(G, node_p, "up")
     assert index(p, node_p="up") == expected
     floats = {v: float(x) for v, x in G.nodes(data="up")}
-    assert index(p, node_p=floats) == pytest.approx(float(expected), rel=1e-12)
+    assert index(p, node_p=floats) == pytest.approx(float(expected), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("method", ["auto", "joins", "subsets"])

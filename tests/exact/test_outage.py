@@ -76,13 +76,13 @@ def test_long_series_on_a_star_are_binomial():
 
     law = rp.outage_distribution(nx.star_graph(4000), 0, 0.5, limit=2100)
     assert law[:-1] == pytest.approx(binom.pmf(range(2100), 4000, 0.5), rel=1e-9, abs=1e-290)
-    assert law[-1] == pytest.approx(binom.sf(2099, 4000, 0.5), rel=1e-9)
+    assert law[-1] == pytest.approx(binom.sf(2099, 4000, 0.5), rel=1e-9, abs=0)
 
 
 def test_heavy_weights_spread_the_law_out():
     light = rp.outage_distribution(GRID, 0, 0.7)
     heavy = rp.outage_distribution(GRID, 0, 0.7, unit=Fraction(1, 150))
-    assert heavy[::150] == pytest.approx(light, rel=1e-12)
+    assert heavy[::150] == pytest.approx(light, rel=1e-12, abs=0)
     assert np.count_nonzero(heavy) == np.count_nonzero(light)
     vast = rp.outage_distribution(GRID, 0, 0.7, weight=dict.fromkeys(GRID, 10**30), limit=2)
     assert vast == pytest.approx([light[0], 0, light[1:].sum()])

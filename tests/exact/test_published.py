@@ -177,7 +177,9 @@ def test_dodecahedron():
 )
 def test_values_that_graphillion_tests(p, expected):
     edges = [(1, 2), (1, 4), (2, 3), (2, 5), (3, 6), (4, 5), (5, 6)]
-    assert rp.atr(edges, dict(zip(edges, p, strict=True))) == pytest.approx(expected, rel=1e-14)
+    assert rp.atr(edges, dict(zip(edges, p, strict=True))) == pytest.approx(
+        expected, rel=1e-14, abs=0
+    )
 
 
 def test_the_example_of_rodionov_and_rodionova():

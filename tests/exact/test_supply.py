@@ -61,7 +61,9 @@ def test_what_sources_reach(data):
         lambda found: bool(found & set(targets))
     )
     assert rp.menc(G, sources, p, weight=weight, **failures) == served
-    assert rp.menc(G, sources, in_floats(p), **failures) == pytest.approx(mean(len), rel=1e-12)
+    assert rp.menc(G, sources, in_floats(p), **failures) == pytest.approx(
+        mean(len), rel=1e-12, abs=0
+    )
     assert rp.reachability(G, sources, p, **failures) == {v: mean({v}.issubset) for v in G}
     for measure, lost in (
         (rp.Supply(sources, targets), 1 - supplied),

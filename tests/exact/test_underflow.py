@@ -65,11 +65,11 @@ def test_a_true_zero_has_no_warning():
 def test_shares_do_not_depend_on_the_unit_of_weight(weight):
     G = nx.petersen_graph()
     weights = dict.fromkeys(G, weight)
-    assert rp.apc(G, 0.9, weight=weights) == pytest.approx(rp.apc(G, 0.9), rel=1e-13)
+    assert rp.apc(G, 0.9, weight=weights) == pytest.approx(rp.apc(G, 0.9), rel=1e-13, abs=0)
     lost, unit = (
         rp.unreliability(G, 0.1, measure=rp.ConnectedNodes(0, w)) for w in (weights, None)
     )
-    assert lost == pytest.approx(unit, rel=1e-13)
+    assert lost == pytest.approx(unit, rel=1e-13, abs=0)
 
 
 def test_add_links_compares_what_floats_cannot_hold():
@@ -97,7 +97,7 @@ def ratios_of_an_unreliability_below_the_floats(**limits):
 
 def test_version_1_of_the_checkpoint_of_extended_numbers(tmp_path, monkeypatch):
     """If this fails, users' checkpoints no longer resume. Mend the code, not the fixture."""
-    assert ratios_of_an_unreliability_below_the_floats() == pytest.approx(2.0**30, rel=1e-14)
+    assert ratios_of_an_unreliability_below_the_floats() == pytest.approx(2.0**30, rel=1e-14, abs=0)
     shutil.copytree(Path(__file__).parent / "stored/extended_v1", tmp_path, dirs_exist_ok=True)
     monkeypatch.delattr(derivatives._Backward, "floats")
     assert ratios_of_an_unreliability_below_the_floats(checkpoint=tmp_path) == 2.0**30

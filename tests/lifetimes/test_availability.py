@@ -218,6 +218,6 @@ def test_tolerance_where_states_are_dropped(measure):
 def test_tolerance_past_exact_reach():
     # Nearly every outage is of a corner: both its edges are down, until either is repaired.
     found = rp.availability(nx.grid_2d_graph(25, 25), 0.1, 1e-4, tolerance=1e-7)
-    assert figures(found)[1:] == pytest.approx((4e-10, 8e-6, 5e-5), rel=0.01)
+    assert figures(found)[1:] == pytest.approx((4e-10, 8e-6, 5e-5), rel=0.01, abs=0)
     with pytest.raises(rp.InputError, match="tolerance"):
         rp.availability(TRIANGLE, 1, 1, tolerance=-1)

@@ -73,7 +73,7 @@ def test_curve_with_every_way_to_fail(data):
 def test_a_spare_that_fails_at_once(rate):
     """It leaves the curve's start as it is, and adds a small hump just after."""
     mean = rp.lifetime(TWIN, {(0, 1, 0): 1.0, (0, 1, 1): rate}).mean()
-    assert mean == pytest.approx(1 + 1 / rate - 1 / (1 + rate), rel=1e-10)
+    assert mean == pytest.approx(1 + 1 / rate - 1 / (1 + rate), rel=1e-10, abs=0)
 
 
 def test_published_means():

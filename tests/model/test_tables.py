@@ -36,8 +36,8 @@ WITH_ATTRIBUTES = {
 
 @pytest.mark.parametrize("name", WITH_ATTRIBUTES)
 def test_edges_and_their_attributes(name):
-    assert rp.atr(WITH_ATTRIBUTES[name](), 0.9) == pytest.approx(0.97686, rel=1e-13)
-    assert rp.atr(WITH_ATTRIBUTES[name](), "p") == pytest.approx(rp.atr(G, "p"), rel=1e-13)
+    assert rp.atr(WITH_ATTRIBUTES[name](), 0.9) == pytest.approx(0.97686, rel=1e-13, abs=0)
+    assert rp.atr(WITH_ATTRIBUTES[name](), "p") == pytest.approx(rp.atr(G, "p"), rel=1e-13, abs=0)
     with pytest.raises(rp.InputError, match="has no attribute 'length'"):
         rp.atr(WITH_ATTRIBUTES[name](), "length")
 

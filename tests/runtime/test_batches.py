@@ -176,7 +176,7 @@ def test_dask_gives_the_exact_result_though_a_worker_is_killed(narrow, recwarn):
         distributed.Client(cluster) as client,
     ):
         executor = client.get_executor()
-        sampled = rp.estimate(GRID, 0.8, samples=30_000, rng=1, executor=executor)
+        sampled = rp.estimate(GRID, 0.8, samples=30_000, rng=1, executor=client)
         victim, pid = min(client.run(os.getpid).items())
         worker = psutil.Process(pid)
 

@@ -86,7 +86,8 @@ CORNERS = [(0, 0), (21, 21)]
         (WIDE, rp.two_terminal, [(5, 5), CORNERS, 0.9999], None, set()),
         (WIDE, rp.tutte_polynomial, [], None, set()),
         (WIDE, rp.atr, [], rp.AllTerminal(), {"bounds", "estimate"}),
-        (TOO_WIDE, rp.atr, [0.9999], rp.AllTerminal(), {"estimate"}),
+        (TOO_WIDE, rp.atr, [0.9999], rp.AllTerminal(), {"enclose", "estimate"}),
+        (TOO_WIDE, rp.atr, [0.7], rp.AllTerminal(), {"estimate"}),
         (TOO_WIDE, rp.node_reliability, [0.9999], rp.NodeConnectedness(), {"estimate"}),
     ],
 )
@@ -95,7 +96,7 @@ def test_a_refusal_names_only_what_serves_the_call(G, index, arguments, measure,
         index(G, *arguments, time_limit=30, memory_limit=1e8)
     assert set(re.findall(r"relpoly\.(\w+)", str(caught.value))) == named
     if "enclose" in named:
-        assert rp.enclose(G, 0.9999, measure=measure, relative=0.1).status == "tolerance"
+        assert rp.enclose(G, 0.9999, measure=measure, tolerance=1e-6).status == "tolerance"
     if "estimate" in named:
         assert rp.estimate(G, 0.9, measure=measure, samples=10, rng=1).value > 0
 

@@ -180,7 +180,7 @@ def test_directed_bridge_and_grids():
         (streets(7), 7, 0.8979155226670512),
     ):
         found = rp.two_terminal(G, (0, 0), (n - 1, n - 1), 0.9, directed=True)
-        assert found == pytest.approx(value, rel=1e-12)
+        assert found == pytest.approx(value, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("n", [13, 20])

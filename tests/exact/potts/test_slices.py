@@ -54,14 +54,14 @@ def test_slices_fit_a_limit_that_the_whole_does_not(measure):
     expected = rp.unreliability(G, Fraction(1, 2), measure=measure, method="subsets")
     assert rp.unreliability(G, Fraction(1, 2), measure=measure, **tight) == expected
     found = rp.unreliability(G, 0.5, measure=measure, **tight)
-    assert found == pytest.approx(float(expected), rel=1e-13)
+    assert found == pytest.approx(float(expected), rel=1e-13, abs=0)
 
 
 def test_auto_slices_where_the_joins_do_not_fit():
     wide, limit = nx.random_regular_graph(3, 60, seed=1), {"memory_limit": 1e6}
     with pytest.raises(rp.LimitExceeded, match="memory"):
         rp.atr(wide, 0.9, method="joins", **limit)
-    assert rp.atr(wide, 0.9, **limit) == pytest.approx(rp.atr(wide, 0.9), rel=1e-13)
+    assert rp.atr(wide, 0.9, **limit) == pytest.approx(rp.atr(wide, 0.9), rel=1e-13, abs=0)
 
 
 def test_a_limit_below_any_slice_is_refused():
@@ -81,7 +81,7 @@ def test_long_work_is_sliced_for_an_executor(ran, monkeypatch):
     with ThreadPoolExecutor(2) as pool:
         watched = Watched(pool)
         found = rp.atr(wide, 0.9, executor=watched, **POTTS)
-    assert found == pytest.approx(rp.atr(wide, 0.9), rel=1e-13)
+    assert found == pytest.approx(rp.atr(wide, 0.9), rel=1e-13, abs=0)
     assert len(watched.runs) > 1
     assert sorted(ran) == list(range(len(ran)))
 
@@ -99,7 +99,7 @@ def test_an_interrupted_value_resumes_under_another_limit(tmp_path, ran, monkeyp
         with pytest.raises(KeyboardInterrupt):
             rp.atr(G, 0.9, checkpoint=tmp_path, **TIGHT)
     found = rp.atr(G, 0.9, checkpoint=tmp_path, **POTTS)
-    assert found == pytest.approx(rp.atr(G, 0.9, method="subsets"), rel=1e-13)
+    assert found == pytest.approx(rp.atr(G, 0.9, method="subsets"), rel=1e-13, abs=0)
     assert ran == list(range(len(ran)))
     assert len(ran) > 10
     ran.clear()
@@ -130,7 +130,7 @@ def test_version_1_opens(tmp_path, ran):
     shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
     found = stored_calls(checkpoint=tmp_path, **POTTS)
     assert ran == []
-    assert found == pytest.approx(stored_calls(method="subsets"), rel=1e-13)
+    assert found == pytest.approx(stored_calls(method="subsets"), rel=1e-13, abs=0)
 
 
 def test_dask_gives_the_value_though_a_worker_is_killed():

@@ -94,7 +94,7 @@ def test_a_polynomial_equals_that_of_the_joins():
 )
 def test_auto_chooses_potts_tables_off_the_plane(G, value):
     assert rp.plan(G).method == "potts"
-    assert rp.atr(G, 0.99) == pytest.approx(value, rel=1e-13)
+    assert rp.atr(G, 0.99) == pytest.approx(value, rel=1e-13, abs=0)
 
 
 def test_auto_leaves_small_and_planar_graphs_to_the_joins():
@@ -127,14 +127,14 @@ def test_edges_that_never_fail():
 def test_long_chains_and_large_stars():
     p, n = 1 - 1e-5, 20_000
     expected = p ** (n - 1) * (p + n * (1 - p))
-    assert rp.atr(nx.cycle_graph(n), p, **POTTS) == pytest.approx(expected, rel=1e-11)
+    assert rp.atr(nx.cycle_graph(n), p, **POTTS) == pytest.approx(expected, rel=1e-11, abs=0)
     assert rp.menc(nx.star_graph(n), 1, 0.5, **POTTS) == pytest.approx(1.5 + (n - 1) / 4)
 
 
 def test_more_nodes_than_annealing_holds():
     G = nx.circulant_graph(700, [1, 2, 3])
     expected = rp.unreliability(G, 0.1, method="joins")
-    assert rp.unreliability(G, 0.1, **POTTS) == pytest.approx(expected, rel=1e-12)
+    assert rp.unreliability(G, 0.1, **POTTS) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 def test_what_it_does_not_serve_is_refused():

@@ -124,7 +124,7 @@ def test_the_interval_covers_with_probabilities_of_their_own(p):
 def test_the_standard_error_is_the_spread_between_runs_and_sets_the_width(measure):
     runs = [rp.estimate(HOUSES, 0.6, measure=measure, samples=1500, rng=s) for s in range(60)]
     error = np.mean([run.standard_error for run in runs])
-    assert np.std([run.value for run in runs]) == pytest.approx(error, rel=0.3)
+    assert np.std([run.value for run in runs]) == pytest.approx(error, rel=0.3, abs=0)
     low, high = runs[0].confidence_interval()
     assert 3.9 < (high - low) / runs[0].standard_error < 4.7
 
@@ -232,7 +232,7 @@ def test_coefficients_do_not_overflow():
     assert result.coefficients("N") == result.coefficients()[::-1]
     middle = result.coefficients("C")[1500]
     assert middle > sys.float_info.max
-    assert float(middle / gmpy2.comb(3000, 1500)) == pytest.approx(1, rel=1e-15)
+    assert float(middle / gmpy2.comb(3000, 1500)) == pytest.approx(1, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(("size", "p"), [(0, 0.3), (1, 0.5), (40, 1e-9), (10**6, 0.3), (9, 1.0)])
