@@ -38,6 +38,19 @@ def test_against_enumeration(network, p, data):
     assert found == pytest.approx([float(x) for x in expected], rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize("node_p", [1, Fraction(4, 5)])
+def test_arcs_between_zones_and_within_them(node_p):
+    """Two arcs lead from zone 1, 2 to zone 3, 4, 5. There a cycle of arcs must not feed itself."""
+    G, p = nx.MultiDiGraph(), Fraction(2, 3)
+    G.add_edges_from([(0, 1), (1, 2), (4, 5)], one_way=False)
+    G.add_edges_from([(1, 3), (2, 4), (3, 4), (5, 3), (5, 0)], one_way=True)
+    failures, expected = {"directed": "one_way", "node_p": node_p}, [0] * 64
+    for found, chance in enumeration.reach_law(G, [0], p, **failures).items():
+        expected[sum(2**v for v in G if v not in found)] += chance
+    law = rp.outage_distribution(G, 0, p, weight={v: 2**v for v in G}, **failures)
+    assert law.tolist() == expected
+
+
 def test_the_bridge():
     """By enumeration, at p = 0.9."""
     assert rp.outage_distribution(BRIDGE, 1, 0.9) == pytest.approx(

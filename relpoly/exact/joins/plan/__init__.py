@@ -48,11 +48,12 @@ def make_plan(
     """Plan for operations that each take ``operation_seconds``, in ``most_seconds`` or so."""
     program = np.empty(2 * len(leaves.ends) - 1, np.int32)
     interior_at = np.empty(leaves.variables, np.int32)
+    growth = rule.growth()
     cost = find_program(
         arena,
-        leaves,
+        leaves if growth.rooted is None else leaves.not_counting(growth.rooted),
         rule.marked,
-        rule.growth(),
+        growth,
         EFFORT * operation_seconds * 1e9,
         most_seconds * 1e9,
         program,

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....model.network import Mask
 from ....model.numbers import Floats
 from ._planner import GROWTH_SHAPE
 
@@ -59,6 +60,8 @@ class Growth(NamedTuple):
     agreement: float
     """The share of row pairs that agree in their guesses about one shared node."""
     one_way: OneWay | None = None
+    rooted: Mask | None = None
+    """The one-way links that the rule takes as coming from the root. They give no boost."""
 
 
 @cache

@@ -41,6 +41,13 @@ class Leaves(NamedTuple):
         """The number of nodes and switches."""
         return self.nodes + (0 if self.switch_rows is None else len(self.switch_rows))
 
+    def not_counting(self, arcs: Mask) -> "Leaves":
+        """These edges keep their directions, but add nothing to a piece's count of arcs."""
+        assert self.traits is not None
+        traits = self.traits.copy()
+        traits[np.flatnonzero(arcs), 2] = 0
+        return self._replace(traits=traits)
+
 
 def leaves_of(problem: Problem, budget: Budget) -> Leaves:
     leaves = without_groups(problem.n, problem.root, problem.ends, problem.edge_rows)

@@ -46,6 +46,16 @@ def fewest_arcs(problem: Problem) -> Problem:
     return problem.replace(ends=ends, one_way=None, root=-1 if about_terminals else root)
 
 
+def arcs_on_no_cycle(problem: Problem) -> Mask:
+    """The one-way links from whose head no way leads back, except through the root."""
+    assert problem.one_way is not None
+    arcs = _arcs(problem.ends, problem.one_way, problem.root)
+    with Arena(Budget({}), "planning") as arena:
+        tail, head = strong_components(arena, problem.n, arcs)[problem.ends].T
+    on_no_cycle: Mask = problem.one_way & (tail != head)
+    return on_no_cycle
+
+
 def _arcs(ends: Indices, one_way: Mask, root: int) -> Indices:
     """Each way that an edge can be used."""
     arcs = np.vstack((ends, ends[~one_way, ::-1]))
