@@ -76,7 +76,8 @@ def pose(
     problem = Problem(
         network.n, network.ends, (measure.value,), p=given, flipped=flipped, origin=origin
     )
-    if failures is not None and (network.marked or any(x is not None for x in failures.values())):
+    special = network.marked or network.one_way is not None  # the command passes such a Network
+    if failures is not None and (special or any(x is not None for x in failures.values())):
         problem = _with_failures(problem, network, measure, failures)
     problem = _with_measure(problem, network, measure)
     if problem.weights is None or problem.exact:
