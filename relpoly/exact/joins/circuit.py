@@ -33,6 +33,9 @@ PLANNING_SECONDS = 15.0
 
 SHARED_TERMS = 100_000
 """A join of this many terms is worth more than one thread."""
+_SEVERAL_FACTOR = 30
+"""Rows of several entries cost more to send to a shard, so their joins must be so much larger.
+Below that, sharing slowed MENC and EDP on grids 10 nodes wide, with one thread and with two."""
 
 _WHAT = "the join engine"
 # Rough costs, measured on one core.
@@ -123,7 +126,8 @@ class JoinCircuit:
         """
         self.require_width()
         rule, level = rule_for(self.problem), vector_level()
-        with Arena(budget, _WHAT) as arena, closing(Crew(arena, SHARED_TERMS)) as crew:
+        large = SHARED_TERMS * (_SEVERAL_FACTOR if rule.terms_a_pair > 1 else 1)
+        with Arena(budget, _WHAT) as arena, closing(Crew(arena, large)) as crew:
             return compile_program(
                 arena, sink, self.plan, rule, level, crew if shared else None, pruner
             )
