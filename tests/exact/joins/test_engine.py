@@ -95,6 +95,7 @@ def test_split_joins_give_the_same_bits_on_any_number_of_threads(monkeypatch):
 
     whole, attempts, refusing = one_strip(GRID, 0.7), [], False
     monkeypatch.setattr(circuit, "SHARED_TERMS", 100)
+    monkeypatch.setattr(circuit, "_SEVERAL_FACTOR", 1)
     monkeypatch.setattr(_team, "start_new_thread", start)
     split = one_strip(GRID, 0.7, workers=1)
     assert split == pytest.approx(whole, rel=1e-13, abs=0)
