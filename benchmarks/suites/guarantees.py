@@ -73,7 +73,9 @@ def _agrees_with_sampling(name: str, found: rp.Enclosure, _: None) -> bool:
 def _sampling_time(name: str, found: rp.Enclosure) -> str:
     losses, seconds = _sampled_losses(name)
     trials = (2 * Z95 * losses.std() / (SHARE * found.unreliability[0])) ** 2
-    return f"plain Monte Carlo, for that width at 95%: about {trials * seconds:,.0f} s on one core"
+    return (
+        f"a SciPy sampling loop, for that gap at 95%: about {trials * seconds:,.0f} s on one core"
+    )
 
 
 def _importance(name: str) -> Callable[[], Any]:

@@ -241,14 +241,14 @@ def choose_tables(
 
     if problem.m - problem.n < _FEWEST_CYCLES or not potts_form.serves(problem):
         return joins(planning_seconds)
-    if problem.m - problem.n < _FEW_CYCLES:
-        quick = joins(EFFORT * _QUICK_SECONDS)
-        if _price(quick, lanes, exact, budget) < (False, _QUICK_SECONDS):
-            return quick
     slowdown, failing = cancellation(problem)
     other = joins(planning_seconds) if failing > _MOST_FAILING else None
     if other is not None and _price(other, lanes, exact, budget) < (False, _RISKY_SECONDS):
         return other
+    if other is None and problem.m - problem.n < _FEW_CYCLES:
+        quick = joins(EFFORT * _QUICK_SECONDS)
+        if _price(quick, lanes, exact, budget) < (False, _QUICK_SECONDS):
+            return quick
     with Arena(budget, "planning") as arena:
         draft = Draft(problem, lanes, arena)
         if draft.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
