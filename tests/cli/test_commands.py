@@ -308,8 +308,8 @@ def test_the_manuals_examples_run(relpoly, tmp_path, page):
     (tmp_path / "links.csv").write_text("from,to,availability\nOslo,Bergen,0.9\n")
     wntr = Path(importlib.util.find_spec("wntr").origin).parent
     shutil.copy(wntr / "library/networks/Net3.inp", tmp_path)
-    blocks = re.findall(r"^```(sh|console|csv)\n(.*?)^```", manual, re.MULTILINE | re.DOTALL)
-    for table in (text for kind, text in blocks if kind == "csv"):
+    blocks = re.findall(r"^```(sh|console|text)\n(.*?)^```", manual, re.MULTILINE | re.DOTALL)
+    for table in (text for _, text in blocks if text.startswith("group,")):
         (tmp_path / "groups.csv").write_text(table)
     examples = []
     for kind, text in blocks:
