@@ -211,3 +211,10 @@ def test_merging_reaches_past_the_largest_width():
 def test_bad_input(keywords, message):
     with pytest.raises(rp.InputError, match=message):
         rp.enclose(nx.cycle_graph(3), **keywords)
+
+
+def test_a_sure_edge_does_not_hide_the_failure_of_the_node_before_it():
+    G = nx.path_graph(400)  # so long that its nodes are merged before any plan
+    found = rp.enclose(G, 1.0, measure=rp.ConnectedNodes(0), node_p=Fraction(1, 2))
+    assert found.lower <= 1 - Fraction(1, 2**400) <= found.upper < 1.01
+    assert rp.reachability(G, 0, 1.0, node_p=0.5, tolerance=1e-9)[3] == pytest.approx(1 / 16)

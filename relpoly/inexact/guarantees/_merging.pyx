@@ -113,10 +113,14 @@ cdef class Merger:
         """
         cdef double most = allowed / (RISE * self.n)
         cdef int e, u, v
+        cdef bint free
         self.watched = watched
         with nogil:
             for e in range(self.m):
-                if self.q[e] == 0 and self.proposes(e, &u, &v):
+                # Between two nodes that can fail, even a sure edge is a path with a risk.
+                u, v = self.ends[2 * e], self.ends[2 * e + 1]
+                free = self.q[e] == 0 and not (self.is_mortal(u) and self.is_mortal(v))
+                if free and self.proposes(e, &u, &v):
                     self.unite(e, u, v)
                 self.arena.tick(20)
             while 0 < most < allowed - self.risk:
