@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from . import suites
 from .case import Case, agree
-from .measure import Measurement, measure
+from .measure import Measurement, as_time, measure
 
 OUR_CAP = 600  # seconds
 HEADER = "| Work | relpoly | Memory | Peer | Ratio |\n" + "|---" * 5 + "|"
@@ -27,23 +27,16 @@ class Row(NamedTuple):
         return math.nan if self.peer is None else self.peer.seconds / self.ours.seconds
 
 
-def _time(seconds: float) -> str:
-    for unit, scale in (("s", 1.0), ("ms", 1e-3)):
-        if seconds >= scale:
-            return f"{seconds / scale:.3g} {unit}"
-    return f"{seconds * 1e6:.3g} µs"
-
-
 def _cells(row: Row) -> list[str]:
     case, ours, peer = row
     if ours.failure:
         return [case.name, ours.failure, "", "", ""]
     against, ratio = case.remark(ours.answer) if case.remark else "", ""
     if peer is not None:
-        against = f"{case.peer_name}: {peer.failure or _time(peer.seconds)}"
+        against = f"{case.peer_name}: {peer.failure or as_time(peer.seconds)}"
         if math.isfinite(peer.seconds):
             ratio = ("> " if peer.failure else "") + f"{row.ratio:,.2f}"
-    return [case.name, _time(ours.seconds), f"{ours.megabytes:.0f} MB", against, ratio]
+    return [case.name, as_time(ours.seconds), f"{ours.megabytes:.0f} MB", against, ratio]
 
 
 def _fault(row: Row) -> str | None:
@@ -63,7 +56,7 @@ def _misses(row: Row) -> list[str]:
     if case.ratio is not None and not row.ratio >= case.ratio:
         missed.append(f"a ratio of {row.ratio:,.2f} against {case.ratio:,g}")
     if case.seconds is not None and not ours.seconds <= case.seconds:
-        missed.append(f"{_time(ours.seconds)} against {_time(case.seconds)}")
+        missed.append(f"{as_time(ours.seconds)} against {as_time(case.seconds)}")
     if case.megabytes is not None and ours.megabytes > case.megabytes:
         missed.append(f"{ours.megabytes:.0f} MB against {case.megabytes:g} MB")
     return [f"{case.name}: {text}" for text in missed]

@@ -28,6 +28,13 @@ class Measurement(NamedTuple):
     failure: str = ""
 
 
+def as_time(seconds: float) -> str:
+    for unit, scale in (("s", 1.0), ("ms", 1e-3)):
+        if seconds >= scale:
+            return f"{seconds / scale:.3g} {unit}"
+    return f"{seconds * 1e6:.3g} µs"
+
+
 def measure(suite: str, number: int, side: str, cap: float, released: bool = False) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "result")
