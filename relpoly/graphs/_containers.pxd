@@ -1,4 +1,4 @@
-# Small containers for the planner. Their buffers belong to an Arena.
+# Small containers for the planners. Their buffers belong to an Arena.
 
 from libc.stdint cimport uint32_t, uint64_t
 
@@ -13,13 +13,14 @@ cdef inline uint32_t draw(uint64_t* state) noexcept nogil:
 
 cdef struct Link:       # one direction of an edge; links 2e and 2e + 1 are edge e
     int node            # where it leads
-    int next            # the next link from the same node, or -1
+    int next            # the next newer link from the same node, or -1
     int chained         # the next link in the same hash bucket, or -1
 
 
 cdef struct Adjacency:
     # A simple graph that gains edges and loses nodes.
-    int* head           # [nodes]: first link; it may lead to a removed node
+    int* head           # [nodes]: the oldest link, or -1. A link may lead to a removed node.
+    int* last           # [nodes]: the newest link
     int* degree         # [nodes]: -1 once removed
     Link* links
     int edges
@@ -32,9 +33,10 @@ cdef inline int init_adjacency(Arena arena, Adjacency* graph, int nodes, int edg
     graph.mask = 63
     while graph.mask < 3 * <size_t>edges:
         graph.mask = 2 * graph.mask + 1
-    graph.head = <int*>arena.take((2 * <size_t>nodes + graph.mask + 1) * sizeof(int))
+    graph.head = <int*>arena.take((3 * <size_t>nodes + graph.mask + 1) * sizeof(int))
     graph.buckets = graph.head + nodes
     graph.degree = graph.buckets + graph.mask + 1
+    graph.last = graph.degree + nodes
     for i in range(<size_t>nodes + graph.mask + 1):
         graph.head[i] = -1
     for i in range(<size_t>nodes):
@@ -62,31 +64,41 @@ cdef inline int find_edge(const Adjacency* graph, int u, int v) noexcept nogil:
     return link >> 1 if link >= 0 else -1
 
 
+cdef inline void append_link(Adjacency* graph, int v, int link) noexcept nogil:
+    (&graph.head[v] if graph.head[v] < 0 else &graph.links[graph.last[v]].next)[0] = link
+    graph.last[v] = link
+    graph.degree[v] += 1
+
+
 cdef inline int add_edge(Arena arena, Adjacency* graph, int u, int v) except -1 nogil:
     cdef int low = min(u, v), high = max(u, v), link = 2 * graph.edges
     cdef int* first = bucket(graph, low, high)
     graph.links = <Link*>arena.grow(graph.links, (link + 2) * sizeof(Link), link * sizeof(Link))
-    graph.links[link] = Link(high, graph.head[low], first[0])
-    graph.links[link + 1] = Link(low, graph.head[high], -1)
-    graph.head[low], graph.head[high], first[0] = link, link + 1, link
-    graph.degree[low] += 1
-    graph.degree[high] += 1
+    graph.links[link], graph.links[link + 1] = Link(high, -1, first[0]), Link(low, -1, -1)
+    first[0] = link
+    append_link(graph, low, link)
+    append_link(graph, high, link + 1)
     graph.edges += 1
     return link >> 1
 
 
-cdef inline int live_links(Adjacency* graph, int v, int* found) noexcept nogil:
-    # Lists the degree[v] links from v, and unlinks those to removed nodes.
+cdef inline int first_links(Adjacency* graph, int v, int most, int* found) noexcept nogil:
+    # Lists the `most` oldest links from v, or all that there are, with the newest of them first.
+    # It drops the links to removed nodes that it passes, so it never drops the last.
     cdef int* link = &graph.head[v]
-    cdef int count = 0
-    while link[0] >= 0:
+    cdef int count = max(0, min(most, graph.degree[v])), left = count
+    while left:
         if graph.degree[graph.links[link[0]].node] < 0:
             link[0] = graph.links[link[0]].next
         else:
-            found[count] = link[0]
-            count += 1
+            left -= 1
+            found[left] = link[0]
             link = &graph.links[link[0]].next
     return count
+
+
+cdef inline int live_links(Adjacency* graph, int v, int* found) noexcept nogil:
+    return first_links(graph, v, graph.degree[v], found)
 
 
 cdef inline int remove_node(Adjacency* graph, int v, int* found) noexcept nogil:

@@ -6,14 +6,14 @@ pivots do not depend on the depth, and each block keeps its own structural bound
 the tighter: that is why more depth never loosens a bound.
 """
 
-from collections.abc import Generator
+from collections.abc import Collection, Generator
 from itertools import zip_longest
 from time import monotonic
 from typing import Any, NamedTuple, TypeAlias
 
 from flint import fmpz_poly
 
-from ...graphs.series_parallel import Links
+from ...graphs.series_parallel import Core, Edges, Links, cores_of
 from ...model.expansion import from_flint
 from ...model.network import Network
 from ...runtime.budget import Budget
@@ -28,7 +28,7 @@ class Blocks(NamedTuple):
     """A connected graph: its counts are ``factor`` times those of each core."""
 
     factor: Counts
-    cores: list[Links[Piece]]
+    cores: list[Core[Piece]]
 
 
 _Pair: TypeAlias = tuple[Counts, Counts]
@@ -37,7 +37,7 @@ _Task: TypeAlias = Generator[tuple[Blocks, int, float], _Pair, _Pair]
 
 
 def reduced_blocks(network: Network, budget: Budget) -> Blocks:
-    return _decompose(as_pieces(network, budget))
+    return _decompose(range(network.n), as_pieces(network), budget)
 
 
 def factored(blocks: Blocks, rank: int, depth: int, budget: Budget) -> Brackets:
@@ -64,27 +64,28 @@ def factored(blocks: Blocks, rank: int, depth: int, budget: Budget) -> Brackets:
     return Brackets(*(from_flint(counts, rank + 1) for counts in answer))
 
 
-def _decompose(graph: Counting) -> Blocks:
-    cores = graph.cores()
+def _decompose(nodes: Collection[int], edges: Edges[Piece], budget: Budget) -> Blocks:
+    algebra = Counting()
+    cores = cores_of(nodes, edges, algebra, budget)
     assert cores is not None
-    return Blocks(product(graph.factors, graph.budget), cores)
+    return Blocks(product(algebra.factors, budget), cores)
 
 
 def _bound(blocks: Blocks, depth: int, share: float, budget: Budget) -> _Task:
     lowers, uppers = [blocks.factor], [blocks.factor]
-    nodes = sum(map(len, blocks.cores))
+    nodes = sum(len(core.links) for core in blocks.cores)
     for core in blocks.cores:
         lower, upper = surely_working(core, budget), possibly_working(core, budget)
         if depth:
-            half = share * len(core) / nodes / 2
-            u, v = _pivot(core)
-            whole, split, _ = core[u][v]
-            graph = Counting(core, budget)
-            graph.merge(u, v)
-            contracted = yield _decompose(graph), depth - 1, half
-            graph = Counting(core, budget)
-            del graph.links[u][v], graph.links[v][u]
-            deleted = yield _decompose(graph), depth - 1, half
+            half = share * len(core.links) / nodes / 2
+            u, v = _pivot(core.links)
+            whole, split, _ = core.links[u][v]
+            edges = [edge for edge in core.edges if u not in edge[:2]]
+            edges += [(v, w, piece) for w, piece in core.links[u].items() if w != v]
+            others = [w for w in core.links if w != u]
+            contracted = yield _decompose(others, edges, budget), depth - 1, half
+            edges = [edge for edge in core.edges if edge[:2] not in ((u, v), (v, u))]
+            deleted = yield _decompose(core.links, edges, budget), depth - 1, half
             lower = _each(max, lower, times(whole, contracted[0]) + times(split, deleted[0]))
             upper = _each(min, upper, times(whole, contracted[1]) + times(split, deleted[1]))
         lowers.append(lower)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 from flint import fmpz_poly
 
 from ...graphs.elimination import edge_pairs
-from ...graphs.series_parallel import Links, Reduction
+from ...graphs.series_parallel import Edges
 from ...model.expansion import LONG_PRODUCT, binomials, convolve, from_flint, to_flint
 from ...model.network import Network
 from ...runtime.budget import Budget
@@ -38,11 +38,10 @@ class Piece(NamedTuple):
         return self.whole + self.split
 
 
-class Counting(Reduction[Piece]):
-    """The counts of the graph are those of what is left, times all the ``factors``."""
+class Counting:
+    """The algebra of pieces. A graph's counts are those of what is left, times the ``factors``."""
 
-    def __init__(self, links: Links[Piece], budget: Budget) -> None:
-        super().__init__(links, budget)
+    def __init__(self) -> None:
         self.factors: list[Counts] = []
 
     def parallel(self, a: Piece, b: Piece) -> Piece:
@@ -58,30 +57,19 @@ class Counting(Reduction[Piece]):
     def bridge(self, piece: Piece) -> None:
         self.factors.append(piece.whole)
 
-    def merge(self, v: int, into: int) -> list[int]:
-        """Make two nodes one, dropping the piece between them. Returns the nodes affected."""
-        star = self.remove(v)
-        for u, piece in star.items():
-            if u != into:
-                self.add(into, u, piece)
-        return [*star, into]
+    def loop(self, piece: Piece) -> None:
+        self.factors.append(piece.alive)
 
 
-def as_pieces(network: Network, budget: Budget) -> Counting:
-    graph = Counting({}, budget)
-    graph.links = {v: {} for v in polled(range(network.n))}
+def as_pieces(network: Network) -> Edges[Piece]:
+    """A piece for each bundle of parallel edges."""
     bundles = Counter((min(u, v), max(u, v)) for u, v in edge_pairs(network.ends))
-    pieces: dict[int, Piece] = {}
-    for (u, v), k in polled(bundles.items()):
-        if k not in pieces:
-            failure = _TYPICAL_RISK**k
-            whole = to_flint(binomials(k)[:-1])
-            pieces[k] = Piece(whole, ONE.left_shift(k), failure / (1 - failure))
-        if u == v:
-            graph.factors.append(pieces[k].alive)
-        else:
-            graph.add(u, v, pieces[k])
-    return graph
+    pieces = {}
+    for k in set(bundles.values()):
+        failure = _TYPICAL_RISK**k
+        whole = to_flint(binomials(k)[:-1])
+        pieces[k] = Piece(whole, ONE.left_shift(k), failure / (1 - failure))
+    return [(u, v, pieces[k]) for (u, v), k in polled(bundles.items())]
 
 
 def times(a: Counts, b: Counts, length: int | None = None) -> Counts:

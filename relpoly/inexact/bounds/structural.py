@@ -12,14 +12,17 @@ are simplified in a way that moves states to one side only, and the reductions g
 
 import math
 from heapq import heappop, heappush
-from itertools import islice
 
-from ...graphs.series_parallel import Links, edges_of
+from ...graphs._reduction import PieceGraph
+from ...graphs.series_parallel import Core, Links
+from ...runtime._arena import Arena
 from ...runtime.budget import Budget
+from ...runtime.polling import polled
 from .pieces import Counting, Counts, Piece, product
 
 _LARGEST_PIECE = 250  # in degree; letting a piece grow for ever would make the cost cubic
 _MOST_SAMPLED = 16  # edges of a node, since a hub is looked at once for each neighbour
+_WHAT = "the structural bounds"
 
 
 class _Undercounting(Counting):
@@ -32,27 +35,27 @@ class _Undercounting(Counting):
         return safer
 
 
-def surely_working(core: Links[Piece], budget: Budget) -> Counts:
+def surely_working(core: Core[Piece], budget: Budget) -> Counts:
     """A lower bound on each coefficient of a connected graph."""
-    graph = _Undercounting(core, budget)
-    rank = _attachment_order(core, budget)
-    for v in reversed(rank):  # so that what is left stays connected
-        if len(graph.links.get(v, ())) < 3:
-            continue
-        star = graph.remove(v)
-        attached = product((x.alive for x in star.values()), budget) - product(
-            (x.split for x in star.values()), budget
-        )
-        if attached.degree() > _LARGEST_PIECE:
-            graph.factors.append(attached)
-        else:
-            u, w = _relayed_pair(graph.links, star, rank)
-            others = (x.alive for t, x in star.items() if t not in (u, w))
-            whole = product([star[u].whole, star[w].whole, *others], budget)
-            graph.add(u, w, Piece(whole, attached - whole, star[u].risk + star[w].risk))
-        graph.reduce(star)
-    assert len(graph.links) == 1
-    return product(graph.factors, budget)
+    algebra, rank = _Undercounting(), _attachment_order(core.links, budget)
+    with Arena(budget, _WHAT) as arena:
+        graph = PieceGraph(arena, algebra, core.links, core.edges)
+        for v in reversed(rank):  # so that what is left stays connected
+            if graph.degree(v) < 3:
+                continue
+            star = graph.remove(v)
+            alive = product((x.alive for x in star.values()), budget)
+            attached = alive - product((x.split for x in star.values()), budget)
+            if attached.degree() > _LARGEST_PIECE:
+                algebra.factors.append(attached)
+            else:
+                u, w = _relayed_pair(graph, star, rank)
+                others = (x.alive for t, x in star.items() if t not in (u, w))
+                whole = product([star[u].whole, star[w].whole, *others], budget)
+                graph.add(u, w, Piece(whole, attached - whole, star[u].risk + star[w].risk))
+            graph.reduce(list(star))
+        assert len(graph.nodes()) == 1
+    return product(algebra.factors, budget)
 
 
 def _attachment_order(core: Links[Piece], budget: Budget) -> dict[int, int]:
@@ -73,12 +76,12 @@ def _attachment_order(core: Links[Piece], budget: Budget) -> dict[int, int]:
 
 
 def _relayed_pair(
-    links: Links[Piece], star: dict[int, Piece], rank: dict[int, int]
+    graph: "PieceGraph[Piece]", star: dict[int, Piece], rank: dict[int, int]
 ) -> tuple[int, int]:
     """The neighbour that most needs another way back, and its best way through the star."""
 
     def need(u: int) -> float:
-        sample = islice(links[u].items(), _MOST_SAMPLED)
+        sample = graph.star(u, _MOST_SAMPLED).items()
         return math.prod(piece.risk for t, piece in sample if rank[t] < rank[u])
 
     earliest = min(star, key=rank.__getitem__)
@@ -90,18 +93,18 @@ def _isolation(star: dict[int, Piece]) -> float:
     return math.prod(piece.risk for piece in star.values())
 
 
-def possibly_working(core: Links[Piece], budget: Budget) -> Counts:
+def possibly_working(core: Core[Piece], budget: Budget) -> Counts:
     """An upper bound on each coefficient of a connected graph."""
-    graph = Counting(core, budget)
-    grounded = _ground_nodes(core, budget)
-    for v in grounded[1:]:
-        if grounded[0] in graph.links[v]:
-            graph.factors.append(graph.links[v][grounded[0]].alive)
-        graph.merge(v, grounded[0])
-    graph.reduce(list(graph.links))
-    assert len(graph.links) == 1
-    most_failed = sum(x.whole.degree() + 1 for _, _, x in edges_of(core)) - len(core) + 1
-    return product(graph.factors, budget, most_failed + 1)
+    grounded, algebra = _ground_nodes(core.links, budget), Counting()
+    merged = dict.fromkeys(grounded[1:], grounded[0])
+    nodes = [v for v in core.links if v not in merged]
+    edges = [(merged.get(u, u), merged.get(v, v), piece) for u, v, piece in polled(core.edges)]
+    with Arena(budget, _WHAT) as arena:
+        graph = PieceGraph(arena, algebra, nodes, edges)
+        graph.reduce(nodes)
+        assert len(graph.nodes()) == 1
+    most_failed = sum(x.whole.degree() + 1 for _, _, x in core.edges) - len(core.links) + 1
+    return product(algebra.factors, budget, most_failed + 1)
 
 
 def _ground_nodes(core: Links[Piece], budget: Budget) -> list[int]:

@@ -5,10 +5,9 @@ from itertools import repeat
 from typing import Any
 
 from ...graphs.elimination import edge_pairs
-from ...graphs.series_parallel import Links, Reduction
+from ...graphs.series_parallel import Links, cores_of
 from ...model.network import Network
 from ...runtime.budget import Budget
-from ...runtime.polling import polled
 from .dual import add_shortest_cycles, planar_dual
 from .flows import add_nested_cuts
 from .lightest import Cuts, Lightest
@@ -20,12 +19,10 @@ _EMBEDDING_BYTES_PER_EDGE = 3000
 _MOST_EMBEDDED_EDGES = 100_000
 
 
-class _CutReduction(Reduction[Cuts]):
-    """Collects the cuts that lie within one piece."""
+class _Collector:
+    """The algebra of cuts. It collects those that lie within one piece."""
 
-    def __init__(self, n: int, budget: Budget) -> None:
-        super().__init__({}, budget)
-        self.links = {v: {} for v in polled(range(n))}
+    def __init__(self) -> None:
         self.lightest = Lightest()
 
     def parallel(self, a: Cuts, b: Cuts) -> Cuts:
@@ -40,6 +37,9 @@ class _CutReduction(Reduction[Cuts]):
     def bridge(self, piece: Cuts) -> None:
         self.lightest.add(*piece)
 
+    def loop(self, piece: Cuts) -> None:
+        """No cut has one."""
+
 
 def leading_term(
     network: Network, budget: Budget, weights: Iterable[Any] | None = None, *, embed: bool = True
@@ -49,17 +49,15 @@ def leading_term(
     Without weights that sum is their number. ``embed=False`` sends planar graphs to flows too.
     """
     budget.require(_BYTES_PER_ELEMENT * (network.n + network.m), "counting minimum cuts")
-    reduction = _CutReduction(network.n, budget)
     weights = repeat(1, network.m) if weights is None else weights
-    for (u, v), weight in zip(edge_pairs(network.ends), weights, strict=True):
-        if u != v:
-            reduction.add(u, v, Cuts(1, weight))
-    cores, lightest = reduction.cores(), reduction.lightest
+    pairs = zip(edge_pairs(network.ends), weights, strict=True)
+    edges, algebra = [(u, v, Cuts(1, weight)) for (u, v), weight in pairs], _Collector()
+    cores, lightest = cores_of(range(network.n), edges, algebra, budget), algebra.lightest
     if cores is None:
         return Cuts(0, 1)
     if network.n == 1:
         return Cuts(0, 0)
-    for core in cores:
+    for core, _ in cores:
         if lightest.size == 1:  # a core has no bridge
             break
         if embed and _can_embed(core, budget) and (dual := planar_dual(core, budget)):

@@ -6,13 +6,8 @@ the *core*. A leaf with a switch always remains.
 
 cimport cython
 
-from relpoly.graphs._containers cimport (
-    add_edge,
-    find_edge,
-    free_adjacency,
-    init_adjacency,
-    remove_node,
-)
+from relpoly.graphs._containers cimport free_adjacency
+from relpoly.runtime._arena cimport Arena
 
 from ._trees cimport Traits, init_tree, join, variables_of
 
@@ -22,69 +17,51 @@ cdef inline bint has_switch(const Leaves* leaves, int leaf) noexcept nogil:
 
 
 @cython.final
-cdef class Reducer:
+cdef class Reducer(Reduction):
     def __cinit__(self, Arena arena not None):
         self.arena = arena
 
-    cdef int add(self, int u, int v, int piece) except -1 nogil:
-        cdef int edge
-        if u == v:
-            self.hanging[u] = join(&self.tree, self.hanging[u], piece)
-            return 0
-        edge = find_edge(&self.adjacency, u, v)
-        if edge < 0:
-            self.piece[add_edge(self.arena, &self.adjacency, u, v)] = piece
-        else:
-            self.piece[edge] = join(&self.tree, self.piece[edge], piece)
+    cdef int parallel(self, int a, int b) except -1 nogil:
+        return join(&self.tree, a, b)
+
+    cdef int series(self, int a, int v, int b) except -1 nogil:
+        return join(&self.tree, join(&self.tree, self.hanging[v], a), b)
+
+    cdef int pendant(self, int piece, int v, int anchor) except -1 nogil:
+        return self.loop(join(&self.tree, self.hanging[v], piece), anchor)
+
+    cdef int loop(self, int piece, int v) except -1 nogil:
+        self.hanging[v] = join(&self.tree, self.hanging[v], piece)
         return 0
 
     cdef int reduce(self, const Leaves* leaves) except -2 nogil:
-        cdef int n = leaves.variables, finished = -1, waiting = 0, v, i, count, piece
-        cdef int links[2]
+        cdef int n = leaves.variables, finished = -1, v, i
         cdef int near[3]
-        cdef int* stack = <int*>self.arena.take(3 * <size_t>n * sizeof(int))
-        cdef int* degree
         init_tree(self.arena, &self.tree, leaves.count)
-        init_adjacency(self.arena, &self.adjacency, n, leaves.count)
-        self.piece = <int*>self.arena.take((leaves.count + <size_t>n) * sizeof(int))
+        self.open(n, leaves.count)
         self.hanging = <int*>self.arena.take(n * sizeof(int))
-        self.held = <char*>self.arena.take_zeros(n)
-        degree = self.adjacency.degree
         for v in range(n):
-            self.hanging[v] = -1
-            stack[v] = v
+            self.hanging[v], self.waiting[v] = -1, v
         for i in range(leaves.count):
             if has_switch(leaves, i):
                 self.switched += 1
                 for v in range(variables_of(leaves, i, near)):
                     self.held[near[v]] = True
             else:
-                self.add(leaves.ends[2 * i], leaves.ends[2 * i + 1], i)
-            self.arena.tick(100)
-        waiting = n
-        while waiting:
-            waiting -= 1
-            v = stack[waiting]
-            if not 0 <= degree[v] <= 2 or v == leaves.pinned or self.held[v]:
-                continue
-            count = remove_node(&self.adjacency, v, links)
-            piece = self.hanging[v]
-            for i in range(count):
-                piece = join(&self.tree, piece, self.piece[links[i] >> 1])
-                near[i] = stack[waiting] = self.adjacency.links[links[i]].node
-                waiting += 1
-            if count:
-                self.add(near[0], near[count - 1], piece)
-            else:
-                finished = join(&self.tree, finished, piece)
-            self.arena.tick(200)
-        if leaves.pinned >= 0 and degree[leaves.pinned] == 0 and not self.held[leaves.pinned]:
-            finished = join(&self.tree, finished, self.hanging[leaves.pinned])
-        self.arena.give(stack)
+                self.link(leaves.ends[2 * i], leaves.ends[2 * i + 1], i)
+        if leaves.pinned >= 0:
+            self.held[leaves.pinned] += 1
+        self.shrink(n, True)
+        if leaves.pinned >= 0:
+            self.held[leaves.pinned] -= 1
+        for v in range(n):
+            if self.graph.degree[v] == 0 and not self.held[v]:
+                finished = join(&self.tree, finished, self.hanging[v])
+        self.arena.give(self.waiting)
         return finished
 
     cdef int find_core(self, const Leaves* leaves, Leaves* core) except -1 nogil:
-        cdef size_t room = <size_t>self.adjacency.edges + self.switched
+        cdef size_t room = <size_t>self.graph.edges + self.switched
         cdef int* ends = <int*>self.arena.take(3 * room * sizeof(int))
         cdef int* switch_of = ends + 2 * room
         cdef int* number = <int*>self.arena.take(leaves.variables * sizeof(int))
@@ -94,13 +71,13 @@ cdef class Reducer:
         if self.switched:
             core.switch_of = switch_of
         for v in range(leaves.variables):
-            number[v] = core.variables if self.held[v] or self.adjacency.degree[v] > 0 else -1
+            number[v] = core.variables if self.held[v] or self.graph.degree[v] > 0 else -1
             core.variables += number[v] >= 0
             core.nodes += number[v] >= 0 and v < leaves.nodes
         if leaves.pinned >= 0:
             core.pinned = number[leaves.pinned]
-        for edge in range(self.adjacency.edges):
-            u, v = self.adjacency.links[2 * edge].node, self.adjacency.links[2 * edge + 1].node
+        for edge in range(self.graph.edges):
+            u, v = self.graph.links[2 * edge].node, self.graph.links[2 * edge + 1].node
             if min(number[u], number[v]) >= 0:
                 ends[2 * core.count], ends[2 * core.count + 1] = number[u], number[v]
                 switch_of[core.count] = -1
@@ -113,7 +90,7 @@ cdef class Reducer:
                 switch_of[core.count] = number[leaves.switch_of[leaf]]
                 self.piece[core.count] = self.with_hanging(leaf, u, v)
                 core.count += 1
-        free_adjacency(self.arena, &self.adjacency)
+        free_adjacency(self.arena, &self.graph)
         return 0 if leaves.traits == NULL else self.find_traits(leaves, core)
 
     cdef int find_traits(self, const Leaves* leaves, Leaves* core) except -1 nogil:
