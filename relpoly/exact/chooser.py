@@ -18,7 +18,7 @@ from ..runtime.budget import Budget
 from . import subsets
 from .certain import contracted
 from .classical import factoring, path_methods
-from .joins.circuit import PLANNING_SECONDS, JoinCircuit
+from .joins.circuit import PLANNING_SECONDS, JoinDraft, plan_joins
 from .joins.plan import EFFORT
 from .lanes.circuit import Circuit
 from .lanes.composite import CompositeCircuit
@@ -26,8 +26,9 @@ from .lanes.evaluation import Evaluation
 from .lanes.scheduling import strips, total_seconds
 from .parts import independent_parts
 from .potts import form as potts_form
+from .potts._program import LARGEST_BAG
 from .potts.circuit import PottsCircuit
-from .potts.draft import Draft, cancellation
+from .potts.draft import PottsDraft, cancellation
 from .subsets import induced
 
 _SEARCHES: dict[str, Callable[[Problem, Budget], Any]] = {
@@ -43,15 +44,19 @@ _GENERAL = ("auto", "joins")
 _WHOLE = 24  # edges: a smaller graph is not worth splitting or contracting
 _FEWEST_DENSE = 8  # nodes: below this, join tables are small whatever the edges
 _MOST_DENSE = 30  # nodes, unless the graph is complete
+# These decide speed, and never a result. They were chosen by timing both methods on lattices,
+# random graphs, power grids and water networks, for values and for polynomials.
 # Work of a few milliseconds is not worth a second plan. It is left to the joins if it has few
-# independent cycles and a first plan for them is quick, or if its bags have few cells.
-_FEWEST_CYCLES, _FEW_CYCLES, _QUICK_SECONDS = 24, 128, 0.01
+# independent cycles, if a first plan for them is quick, or if its bags have few cells.
+_FEWEST_CYCLES, _FIRST_EFFORT, _QUICK_SECONDS = 24, 5e-4, 0.005
 _FEWEST_CELLS, _CELLS_A_NODE = 5e4, 500
 # If floats may cancel in this share of the lanes, the joins are planned first. They keep work
 # that takes them less than these seconds.
 _MOST_FAILING, _RISKY_SECONDS = 0.15, 0.2
 _PLANAR_MARGIN = 2  # in the plane, the joins are often this much quicker than their forecast
-_TRIAL = 0.03  # of the likely winner's time, for planning the other method
+_TRIAL = 0.03  # of the best forecast: the effort that each search gets before one is dropped
+_MORE_EFFORT = 3  # times as much, from turn to turn of that trial
+_MOST_GAIN = 10  # planning on after the trial seldom makes a plan this much quicker
 
 _Price: TypeAlias = tuple[bool, float]
 """Whether a circuit is too large for the memory, and its seconds. The lesser price wins."""
@@ -191,9 +196,9 @@ def choose_circuit(
         if method == "auto":
             return _cheapest(part, narrow, lanes, budget, planning_seconds)
         if method == "joins":
-            return JoinCircuit(narrow, lanes, part.exact, budget, planning_seconds)
+            return plan_joins(narrow, lanes, part.exact, budget, planning_seconds)
         with Arena(budget, "planning") as arena:
-            return Draft(narrow, lanes, arena).finish(planning_seconds)
+            return PottsDraft(narrow, lanes, arena, planning_seconds).circuit()
 
     by_blocks = method in ("auto", "subsets") and problem.weighted and problem.m > 16
     if by_blocks and subsets.serves(problem):
@@ -229,47 +234,67 @@ def choose_tables(
     planning_seconds: float = PLANNING_SECONDS,
     rival: _Price = (True, math.inf),
 ) -> Circuit:
-    """The joins, or Potts tables if they beat both the joins and a ``rival``.
-
-    Only the likely winner is planned in full. That is the joins on a planar graph, where their
-    tables hold few of the partitions, and where floats would cancel in Potts tables.
-    """
-    exact = problem.exact
-
-    def joins(seconds: float) -> JoinCircuit:
-        return JoinCircuit(problem, lanes, exact, budget, min(seconds, planning_seconds))
-
+    """The joins, or Potts tables if they beat both the joins and a ``rival``."""
     if problem.m - problem.n < _FEWEST_CYCLES or not potts_form.serves(problem):
-        return joins(planning_seconds)
-    slowdown, failing = cancellation(problem)
-    other = joins(planning_seconds) if failing > _MOST_FAILING else None
-    if other is not None and _price(other, lanes, exact, budget) < (False, _RISKY_SECONDS):
-        return other
-    if other is None and problem.m - problem.n < _FEW_CYCLES:
-        quick = joins(EFFORT * _QUICK_SECONDS)
-        if _price(quick, lanes, exact, budget) < (False, _QUICK_SECONDS):
-            return quick
+        return plan_joins(problem, lanes, problem.exact, budget, planning_seconds)
     with Arena(budget, "planning") as arena:
-        draft = Draft(problem, lanes, arena)
-        if draft.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
-            return other or joins(planning_seconds)
-        if planar := draft.ordering.is_planar():
+        race = _Race(problem, lanes, arena, planning_seconds, rival)
+        return race.potts_if_better() or race.joins()
+
+
+class _Race:
+    """The searches of the two methods take turns, and only the one that leads runs to its end."""
+
+    def __init__(
+        self, problem: Problem, lanes: int, arena: Arena, planning_seconds: float, rival: _Price
+    ) -> None:
+        self._problem, self._lanes, self._arena, self._rival = problem, lanes, arena, rival
+        self._planning_seconds = planning_seconds
+        self._joins = JoinDraft(problem, lanes, problem.exact, arena, planning_seconds)
+
+    def joins(self) -> Circuit:
+        so_far = self._joins.circuit(0)
+        hopeless = not self._rival[0] and self._price(so_far)[1] > _MOST_GAIN * self._rival[1]
+        return so_far if hopeless else self._joins.circuit()
+
+    def potts_if_better(self) -> Circuit | None:
+        problem, joins = self._problem, self._joins
+        first = joins.circuit(_FIRST_EFFORT)
+        if self._price(first) < (False, _QUICK_SECONDS):
+            return None
+        if first.plan.width > LARGEST_BAG and joins.circuit().plan.width > LARGEST_BAG:
+            return None
+        slowdown, failing = cancellation(problem)
+        if failing > _MOST_FAILING and self._price(joins.circuit()) < (False, _RISKY_SECONDS):
+            return None
+        potts = PottsDraft(problem, self._lanes, self._arena, self._planning_seconds)
+        if potts.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
+            return None
+        if potts.ordering.is_planar():  # then the joins are the likely winner
             slowdown *= _PLANAR_MARGIN
-        if other is not None or planar:
-            other, trial = other or joins(planning_seconds), math.inf
-            draft.improve(min(_TRIAL * total_seconds(other, lanes, exact), planning_seconds))
-        else:
-            draft.improve(planning_seconds)
-            other = joins(trial := _TRIAL * slowdown * min(draft.seconds(), rival[1]))
-        too_large, seconds = _price(other, lanes, exact, budget)
-        best = min(rival, (too_large, seconds * (1 - failing)))
-        if (False, slowdown * draft.seconds()) < best and draft.seconds() < math.inf:
-            potts = draft.finish(planning_seconds)
-            too_large, own = _price(potts, lanes, exact, budget)
-            if (too_large, slowdown * own) < best:
-                return potts
-    replan = trial < min(EFFORT * seconds, planning_seconds) / 2 and seconds < 10 * rival[1]
-    return joins(planning_seconds) if replan or (too_large and trial < math.inf) else other
+            joins.circuit()
+        too_large, seconds = self._trial(potts, slowdown)
+        by_joins = too_large, seconds * (1 - failing)
+        forecast = slowdown * potts.seconds()
+        if (False, forecast) >= by_joins or forecast >= _MOST_GAIN * self._rival[1]:
+            return None
+        circuit = potts.circuit()
+        too_large, seconds = self._price(circuit)
+        return circuit if (too_large, slowdown * seconds) < min(by_joins, self._rival) else None
+
+    def _trial(self, potts: PottsDraft, slowdown: float) -> _Price:
+        """Returns the price of the joins. The effort grows, since first forecasts are far out."""
+        effort = _FIRST_EFFORT
+        while True:
+            potts.improve(effort)
+            price = self._price(self._joins.circuit(effort))
+            _, best = min(price, self._rival, (False, slowdown * potts.seconds()))
+            if effort >= (enough := min(_TRIAL * best, self._planning_seconds)):
+                return price
+            effort = min(_MORE_EFFORT * effort, enough)
+
+    def _price(self, circuit: Circuit) -> _Price:
+        return _price(circuit, self._lanes, self._problem.exact, self._arena.budget)
 
 
 def _price(circuit: Circuit, lanes: int, exact: bool, budget: Budget) -> _Price:

@@ -18,7 +18,7 @@ from ..model.numbers import Floats
 from ..model.problem import Problem
 from ..runtime._arena import Arena
 from ..runtime.budget import Budget
-from .joins.circuit import JoinCircuit
+from .joins.circuit import JoinCircuit, plan_joins
 from .joins.replay._adjoint import (
     EXTENDED_STEP,
     extended_gradient,
@@ -162,7 +162,7 @@ class Differentiator:
             )
             other = kind.bad if output is kind.good else kind.good
             output, complement = (kind.bad, -1) if of_loss else (output, other)
-        joins = JoinCircuit(problem, max(1, _LANES_A_REPLAY * replays), False, budget)
+        joins = plan_joins(problem, max(1, _LANES_A_REPLAY * replays), False, budget)
         self.circuit = _Backward(joins, output, complement, rows)
         self._expect(self.circuit, replays, False)
         joins.record(budget)  # now, before threads share it

@@ -20,7 +20,7 @@ from ..runtime._arena import Arena
 from ..runtime.budget import Budget
 from ..runtime.cpu import vector_level
 from .certain import contracted
-from .joins.circuit import JoinCircuit
+from .joins.circuit import plan_joins
 from .joins.replay._series import expand
 from .lanes.circuit import Circuit, Residues
 from .lanes.modular import Interpolation, integer_polynomials
@@ -44,7 +44,7 @@ class _Series:
         # The plan is for as many plain lanes as take as long. A lane takes about 1 ns a term.
         assert problem.p is not None
         lanes = problem.p.points * int(self._term_seconds(problem.exact) / 1e-9)
-        self.joins = JoinCircuit(contracted(problem), lanes, False, budget)
+        self.joins = plan_joins(contracted(problem), lanes, False, budget)
         self.terms = self.joins.plan.operations + 30 * len(self.joins.plan.ends)
 
     def _term_seconds(self, exact: bool) -> float:

@@ -20,7 +20,7 @@ from ..runtime._arena import Arena
 from ..runtime.budget import Budget
 from ..runtime.cpu import vector_level
 from .joins.compile._compiler import compile_program
-from .joins.plan import make_plan
+from .joins.plan import JoinSearch
 from .joins.plan.leaves import without_groups
 from .joins.replay._strips import ResidueStrip
 from .joins.rules import rule_for
@@ -69,7 +69,7 @@ def small_atr(network: Network) -> Polynomial | None:
     outputs = np.empty((1, len(primes)), dtype=np.uint32)
     rule, level = rule_for(problem), vector_level()
     with Arena(Budget({}), "the join engine") as arena:
-        plan = make_plan(without_groups(n, -1, ends, problem.edge_rows), rule, 0, 0, arena)
+        plan = JoinSearch(without_groups(n, -1, ends, problem.edge_rows), rule, 0, 0, arena).plan()
         strip = ResidueStrip(arena, level, inputs, primes, outputs, 16 if len(primes) <= 16 else 32)
         strip.stream(lambda sink: compile_program(arena, sink, plan, rule, level))
     H, spare = transform(matrix, outputs, primes.item(0)), len(check)

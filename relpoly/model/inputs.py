@@ -4,16 +4,17 @@ import os
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..runtime.memory import require_memory
-from ..runtime.polling import polled
+from ..runtime.polling import CHECK, polled
+from ._adjacency import read_edges
 from .errors import InputError, warn
-from .network import FAILS_WITH, NEVER_FAILS, Graph, Indices, Network
+from .network import FAILS_WITH, NEVER_FAILS, Graph, Network
 from .tables import end_columns, is_missing, is_pandas
 
 _BYTES_PER_ELEMENT = 200  # what a node or an edge comes to cost, in labels, arrays and plans
@@ -104,28 +105,10 @@ def _check_labels(network: Network) -> None:
             return
 
 
-def _as_ends(flat: list[int]) -> Indices:
-    return np.fromiter(flat, np.int32, len(flat)).reshape(-1, 2)
-
-
 def _from_networkx(G: Any) -> Network:
-    index = {label: number for number, label in enumerate(G)}
-    ordered, marked = G.is_directed(), False
-    flat: list[int] = []
-    if ordered or G.is_multigraph():
-        for u, v, data in polled(G.edges(data=True)):
-            flat += (index[u], index[v])
-            marked = marked or NEVER_FAILS in data or FAILS_WITH in data
-    else:  # the same order as G.edges, in half the time
-        for label, neighbours in polled(G.adjacency()):
-            u = index[label]
-            for neighbour, data in neighbours.items():
-                if (v := index[neighbour]) >= u:
-                    flat.append(u)
-                    flat.append(v)
-                    if data and (NEVER_FAILS in data or FAILS_WITH in data):
-                        marked = True
-    return Network(index, _as_ends(flat), G, ordered=ordered, marked=marked)
+    index = dict(zip(G, count(), strict=False))
+    ends, marked = read_edges(G, index, (NEVER_FAILS, FAILS_WITH), CHECK.get())
+    return Network(index, ends, G, ordered=G.is_directed(), marked=marked)
 
 
 def _from_view(view: Any, ordered: bool) -> Network:
@@ -165,7 +148,7 @@ def _from_edges(edges: Iterable[Any], ordered: bool) -> Network:
         return [data[e].get(name) if e in data else None for e in polled(range(m))]
 
     marked = any(NEVER_FAILS in x or FAILS_WITH in x for x in data.values())
-    ends = _as_ends(flat)
+    ends = np.fromiter(flat, np.int32, len(flat)).reshape(-1, 2)
     return Network(index, ends, None, column if data else None, keys or None, ordered, None, marked)
 
 

@@ -34,7 +34,7 @@ class Job(Protocol):
 class LaneJob(Job, Protocol):
     """A job whose results run over numbered lanes along their last axis.
 
-    A checkpoint keeps its lanes and not its batches, so its identity leaves out their width.
+    A checkpoint keeps its lanes and not its batches, so its identity leaves out their length.
     """
 
     def lanes_of(self, batch: int) -> range: ...

@@ -64,7 +64,7 @@ class Checkpoint:
         self._opened = self._saved = monotonic()
 
     def _survey(self, paths: list[Path], budget: Budget) -> list[_Stretch]:
-        """Sorted and disjoint. Pieces overlap after runs side by side, or of other widths."""
+        """Sorted and disjoint. Pieces overlap after runs side by side, or of other lengths."""
         found = []
         for path in paths:
             budget.check()

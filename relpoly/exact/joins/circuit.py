@@ -3,7 +3,6 @@
 import math
 import threading
 from collections.abc import Callable
-from contextlib import closing
 from functools import partial
 from typing import Any
 
@@ -18,10 +17,9 @@ from ...runtime.budget import Budget
 from ...runtime.cpu import vector_level
 from ..lanes.circuit import Residues
 from .compile._compiler import compile_program
-from .compile._crew import Crew
 from .compile._pruner import Pruner
 from .errors import TooWide
-from .plan import MAX_WIDTH, make_plan
+from .plan import MAX_WIDTH, JoinPlan, JoinSearch
 from .plan.leaves import leaves_of
 from .replay._sinks import Record, Sink
 from .replay._strips import FloatStrip, ResidueStrip, Strip
@@ -33,11 +31,9 @@ PLANNING_SECONDS = 15.0
 
 SHARED_TERMS = 100_000
 """A join of this many terms is worth more than one thread."""
-_SEVERAL_FACTOR = 30
-"""Rows of several entries cost more to send to a shard, so their joins must be so much larger.
-Below that, sharing slowed MENC and EDP on grids 10 nodes wide, with one thread and with two."""
 
 _WHAT = "the join engine"
+_MOST_STREAMED = 32  # lanes: more are cut into strips, for threads to share
 # Rough costs, measured on one core.
 _LEAF_SECONDS = 2e-6
 _PAIR_SECONDS = 16e-9
@@ -54,28 +50,44 @@ def _strip(lanes: int, exact: bool) -> tuple[int, int]:
     return (8, 64) if lanes > 2 else (1, 8)
 
 
-class JoinCircuit:
-    """Planned for ``lanes`` lanes in all, over any number of calls."""
+def plan_joins(
+    problem: Problem,
+    lanes: int,
+    exact: bool,
+    budget: Budget,
+    planning_seconds: float = PLANNING_SECONDS,
+) -> "JoinCircuit":
+    """A circuit for ``lanes`` lanes in all, over any number of calls."""
+    with Arena(budget, "planning") as arena:
+        return JoinDraft(problem, lanes, exact, arena, planning_seconds).circuit()
+
+
+class JoinDraft:
+    """The same in the making, so that the chooser can drop it cheaply."""
 
     def __init__(
-        self,
-        problem: Problem,
-        lanes: int,
-        exact: bool,
-        budget: Budget,
-        planning_seconds: float = PLANNING_SECONDS,
+        self, problem: Problem, lanes: int, exact: bool, arena: Arena, planning_seconds: float
     ) -> None:
-        self.problem = problem = fewest_arcs(problem)
+        self._problem = problem = fewest_arcs(problem)
         rule = rule_for(problem)
-        width, size = _strip(lanes, exact)
-        strips = -(-lanes // width)
-        self._recorded = lanes > min(width, 32)
-        self._shared = not self._recorded  # one strip of lanes cannot keep two threads busy
-        self._ordered = exact
+        together, size = _strip(lanes, exact)
+        self._recorded, self._exact = lanes > min(together, _MOST_STREAMED), exact
         compiling = _PAIR_SECONDS if rule.terms_a_pair == 1 else _TERM_SECONDS
-        each = compiling + strips * (_TERM_SECONDS + size * _BYTE_SECONDS)
-        with Arena(budget, "planning") as arena:
-            self.plan = make_plan(leaves_of(problem, budget), rule, each, planning_seconds, arena)
+        each = compiling + -(-lanes // together) * (_TERM_SECONDS + size * _BYTE_SECONDS)
+        leaves = leaves_of(problem, arena.budget)
+        self._search = JoinSearch(leaves, rule, each, planning_seconds, arena)
+
+    def circuit(self, seconds: float = math.inf) -> "JoinCircuit":
+        """With the best plan, once the search has ended or has taken ``seconds`` in all."""
+        return JoinCircuit(self._problem, self._search.plan(seconds), self._recorded, self._exact)
+
+
+class JoinCircuit:
+    """If it is ``recorded``, it is compiled once for all its lanes."""
+
+    def __init__(self, problem: Problem, plan: JoinPlan, recorded: bool, exact: bool) -> None:
+        self.problem, self.plan, self._recorded, self._ordered = problem, plan, recorded, exact
+        self._shared = not recorded  # one strip of lanes cannot keep two threads busy
         self._kept: tuple[Record, Arena] | None = None
         self._idle: list[Arena] = []
         self._lock = threading.Lock()
@@ -90,9 +102,9 @@ class JoinCircuit:
         plan = self.plan
         if plan.width > MAX_WIDTH:
             return math.inf
-        width, size = _strip(lanes, exact)
+        together, size = _strip(lanes, exact)
         terms = plan.operations + 3 * len(plan.ends)
-        seconds = -(-lanes // width) * terms * (_TERM_SECONDS + size * _BYTE_SECONDS)
+        seconds = -(-lanes // together) * terms * (_TERM_SECONDS + size * _BYTE_SECONDS)
         if not self._recorded:
             seconds += len(plan.ends) * _LEAF_SECONDS + plan.pairs * _PAIR_SECONDS
         return seconds
@@ -126,11 +138,9 @@ class JoinCircuit:
         """
         self.require_width()
         rule, level = rule_for(self.problem), vector_level()
-        large = SHARED_TERMS * (_SEVERAL_FACTOR if rule.terms_a_pair > 1 else 1)
-        with Arena(budget, _WHAT) as arena, closing(Crew(arena, large)) as crew:
-            return compile_program(
-                arena, sink, self.plan, rule, level, crew if shared else None, pruner
-            )
+        large = SHARED_TERMS if shared else math.inf
+        with Arena(budget, _WHAT) as arena:
+            return compile_program(arena, sink, self.plan, rule, level, large, pruner)
 
     def record(self, budget: Budget) -> Record:
         """The compiled steps. They last until the budget drops what it keeps."""

@@ -31,8 +31,8 @@ _PASS_SECONDS = 4e-4  # of Python
 
 
 class PottsCircuit:
-    """A ``Draft`` makes one. If it ``spreads``, it sends its own slices to the executor and the
-    checkpoint."""
+    """A ``PottsDraft`` makes one. If it ``spreads``, it sends its own slices to the executor and
+    the checkpoint."""
 
     def __init__(
         self, problem: Problem, form: Form, plan: PottsPlan, lanes: int, spreads: bool

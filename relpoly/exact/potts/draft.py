@@ -1,5 +1,7 @@
 """A plan in the making, which tells its cost early, so that the chooser can drop it cheaply."""
 
+import math
+
 import numpy as np
 
 from ...model.problem import ONE, Problem
@@ -17,11 +19,12 @@ _SAFE_Q = 0.11  # up to here, intervals were narrow enough on every graph that w
 _SAMPLES = 8  # points of a curve at which cancellation is forecast
 
 
-class Draft:
-    """For ``lanes`` lanes in all. Its buffers belong to ``arena``."""
+class PottsDraft:
+    """For ``lanes`` lanes in all, in ``most_seconds`` or so. Its buffers belong to ``arena``."""
 
-    def __init__(self, problem: Problem, lanes: int, arena: Arena) -> None:
+    def __init__(self, problem: Problem, lanes: int, arena: Arena, most_seconds: float) -> None:
         self._problem, self._lanes, self._arena = problem, lanes, arena
+        self._most_seconds = most_seconds
         self._form = form = form_of(problem)
         budget, exact = arena.budget, problem.exact
         passes = -(-lanes // LANES) if exact else lanes
@@ -38,12 +41,13 @@ class Draft:
         """A rough time on one core with the best order so far, unsliced."""
         return _CELL_WORK * self.ordering.cost * self._costs.seconds
 
-    def improve(self, most_seconds: float) -> None:
-        """Search on, until the effort so far is a fair share of the work or ``most_seconds``."""
-        improve(self.ordering, self._costs, most_seconds)
+    def improve(self, seconds: float) -> None:
+        """Search on, to the end or until the effort so far is about ``seconds``."""
+        improve(self.ordering, self._costs, self._most_seconds, seconds)
 
-    def finish(self, most_seconds: float) -> PottsCircuit:
-        self.improve(most_seconds)
+    def circuit(self) -> PottsCircuit:
+        self.improve(math.inf)
+        most_seconds = self._most_seconds
         form, ordering, costs = self._form, self.ordering, self._costs
         if costs.spread and (fixed := fixed_before(self._problem, self._arena.budget)):
             ordering = Ordering(form, fixed, self._arena, ordering.order())

@@ -10,7 +10,7 @@ from gmpy2 import mpq, mpz
 from ...model.numbers import Floats
 from ...model.problem import ONE, Problem
 from ...runtime.budget import Budget
-from ..joins.circuit import PLANNING_SECONDS, JoinCircuit
+from ..joins.circuit import PLANNING_SECONDS, JoinCircuit, plan_joins
 from ..joins.plan import EFFORT
 from ..lanes.circuit import Circuit
 from ..lanes.modular import Interpolation, ModularLanes, remaindered
@@ -35,7 +35,7 @@ class Fallback:
         seconds = min(2.0 ** math.floor(math.log2(planning_seconds)), PLANNING_SECONDS)
         with self._lock:
             if seconds not in self._plans:
-                joins = JoinCircuit(self._problem, self._lanes, False, budget, seconds)
+                joins = plan_joins(self._problem, self._lanes, False, budget, seconds)
                 self._plans[seconds] = joins
             return self._plans[seconds]
 

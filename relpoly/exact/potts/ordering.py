@@ -76,8 +76,11 @@ class Ordering:
             return None
         return int(self._nodes[self._search.busiest(self._arena, self._best.order)])
 
-    def improve(self, each: float, most: float) -> None:
-        """Search until the effort reaches ``each`` for every cell of the order, or ``most``."""
+    def improve(self, each: float, most: float, pause: float) -> None:
+        """Search until the effort reaches ``each`` for every cell of the order, or ``most``.
+
+        It stops after the round that ends nearest to ``pause``, and a later call goes on.
+        """
         budget = self._arena.budget
         while len(self._core):
             allowed = min(each * self._best.cost, most)
@@ -85,7 +88,7 @@ class Ordering:
             effort = min(self._effort, (allowed - self._spent) / _ATTEMPTS)
             if effort < min(_FIRST_EFFORT * len(self._core), _LONGEST_EFFORT) / 2:
                 return
-            if self._spent >= patient:
+            if self._spent >= min(patient, pause - _ATTEMPTS * effort / 2):
                 return
             threads = budget.workers if effort >= _THREAD_EFFORT else 1
             if not budget.fits(threads * (self._arena.held + (1 << 20))):

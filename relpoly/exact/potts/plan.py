@@ -78,11 +78,12 @@ def plan_of(form: Form, ordering: Ordering, arena: Arena) -> PottsPlan:
     return PottsPlan(fixed, program, width, float(bags.sum()), float(work.sum() + steps), peak)
 
 
-def improve(ordering: Ordering, costs: Costs, most_seconds: float) -> None:
+def improve(ordering: Ordering, costs: Costs, most_seconds: float, pause: float = math.inf) -> None:
+    """The search pauses once it has taken about ``pause`` seconds in all."""
     each, most = _EFFORT * 1e9 * costs.seconds, 1e9 * most_seconds
-    ordering.improve(each, min(most, _HOPELESS_EFFORT))
+    ordering.improve(each, min(most, _HOPELESS_EFFORT), 1e9 * pause)
     if ordering.cost < _HOPELESS_CELLS:
-        ordering.improve(each, most)
+        ordering.improve(each, most, 1e9 * pause)
 
 
 def seconds_of(plan: PottsPlan, costs: Costs) -> float:

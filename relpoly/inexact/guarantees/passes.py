@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...exact.joins.circuit import JoinCircuit
+from ...exact.joins.circuit import JoinCircuit, plan_joins
 from ...exact.joins.compile._pruner import Pruner
 from ...exact.joins.errors import TooWide
 from ...exact.joins.replay._sinks import Record, Sink, Tee
@@ -105,7 +105,7 @@ class Passes:
         self._bits = min(self._bits + min(max(needed, 1), most), _LAST_BITS)
 
     def _plan(self) -> JoinCircuit:
-        return JoinCircuit(self.merged.problem, 1, False, self.budget, self._planning)
+        return plan_joins(self.merged.problem, 1, False, self.budget, self._planning)
 
     def _merge(self, allowed: float) -> None:
         before, self._allowed = self.merged.problem, allowed

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 import relpoly as rp
 from relpoly.exact import chooser
 from relpoly.exact.joins import circuit
-from relpoly.exact.joins.circuit import JoinCircuit
-from relpoly.exact.joins.plan import make_plan
+from relpoly.exact.joins.circuit import JoinCircuit, plan_joins
+from relpoly.exact.joins.plan import JoinSearch
 from relpoly.exact.lanes import evaluation
 from relpoly.graphs.spanning import forest_bits
 from relpoly.model.measures import Output
@@ -95,7 +95,6 @@ def test_split_joins_give_the_same_bits_on_any_number_of_threads(monkeypatch):
 
     whole, attempts, refusing = one_strip(GRID, 0.7), [], False
     monkeypatch.setattr(circuit, "SHARED_TERMS", 100)
-    monkeypatch.setattr(circuit, "_SEVERAL_FACTOR", 1)
     monkeypatch.setattr(_team, "start_new_thread", start)
     split = one_strip(GRID, 0.7, workers=1)
     assert split == pytest.approx(whole, rel=1e-13, abs=0)
@@ -180,21 +179,21 @@ def test_any_plan_gives_the_same_answer_even_with_keys_of_several_words(level, m
             rp.component_distribution(G, p).tolist(),
         ]
 
-    def rungs_first(leaves, *arguments):
+    def rungs_first(search, seconds):
         """A line of joins whose boundary grows to all 22 nodes."""
-        plan = make_plan(leaves, *arguments)
+        plan = best_plan(search, seconds)
         rung = [abs(u - v) == 11 for u, v in plan.ends]
         order = sorted(range(len(rung)), key=lambda e: (not rung[e], min(plan.ends[e] % 11)))
         program = np.array([order[0], *[x for e in order[1:] for x in (e, -1)]], dtype=np.int32)
         for place, edge in enumerate(order):
             plan.interior_at[plan.ends[edge]] = 2 * max(place, 1)
-        if leaves.root >= 0:
-            plan.interior_at[leaves.root] = len(program) + 1
+        if plan.leaves.root >= 0:
+            plan.interior_at[plan.leaves.root] = len(program) + 1
         return plan._replace(program=program, width=22)
 
-    expected = results()
+    expected, best_plan = results(), JoinSearch.plan
     monkeypatch.setattr(cpu, "LEVEL", level)
-    monkeypatch.setattr(circuit, "make_plan", rungs_first)
+    monkeypatch.setattr(JoinSearch, "plan", rungs_first)
     monkeypatch.setattr(chooser, "_WHOLE", 100)  # so that the nodes keep their numbers
     assert results(method="joins") == expected
 
@@ -266,7 +265,7 @@ def test_long_graphs_need_no_deep_stack():
 def test_plans_are_deterministic_and_near_the_truth():
     problem = pose("index", nx.grid_2d_graph(9, 9), rp.AllTerminal(), optional=True)
     with Budget({}) as budget:
-        first, second = (JoinCircuit(problem, 1, False, budget) for _ in range(2))
+        first, second = (plan_joins(problem, 1, False, budget) for _ in range(2))
         assert np.array_equal(first.plan.program, second.plan.program)
         assert first.plan.width == 9
         assert 0.5 < first.record(budget).terms / first.plan.operations < 1.5
@@ -284,7 +283,7 @@ def test_the_planner_tells_planar_graphs():
         edges = rng.permutation(len(G))[edges].astype(np.int32)
         problem = Problem(len(G), edges, (Output.CONNECTED,))
         with Budget({}) as budget:
-            seen.append(JoinCircuit(problem, 1, False, budget, 0).plan.planar)
+            seen.append(plan_joins(problem, 1, False, budget, 0).plan.planar)
         assert seen[-1] == nx.is_planar(nx.Graph(edges.tolist()))
     assert 100 < sum(seen) < 300
 

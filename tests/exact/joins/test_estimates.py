@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import relpoly as rp
-from relpoly.exact.joins.circuit import JoinCircuit
+from relpoly.exact.joins.circuit import plan_joins
 from relpoly.exact.joins.replay._sinks import Sink
 from relpoly.model.measures import Output
 from relpoly.model.posing import pose
@@ -31,6 +31,6 @@ DUCTS = [rp.Group(0.9, [((i, j), (i, j + 1)) for j in range(6)]) for i in range(
 def test_predicted_pairs_are_near_the_truth(G, measure, failures, outputs, factor):
     problem = pose("plan", G, measure, 0.9, failures)
     with Budget({}) as budget, Arena(budget, "counting") as arena:
-        circuit = JoinCircuit(problem.replace(outputs=outputs or problem.outputs), 1, False, budget)
+        circuit = plan_joins(problem.replace(outputs=outputs or problem.outputs), 1, False, budget)
         pairs = circuit.compile_into(Sink(arena), budget)[0]
     assert 1 / factor < circuit.plan.pairs / pairs < factor

@@ -11,7 +11,7 @@ import relpoly as rp
 from relpoly.exact.potts import fallback
 from relpoly.exact.potts.arithmetic import Kind, float_pass, float_total
 from relpoly.exact.potts.circuit import PottsCircuit
-from relpoly.exact.potts.draft import Draft
+from relpoly.exact.potts.draft import PottsDraft
 from relpoly.model.posing import pose
 from relpoly.runtime._arena import Arena
 from relpoly.runtime.budget import Budget
@@ -62,7 +62,7 @@ def test_the_bounds_hold_even_where_they_are_wide(kind, p):
     truth = mpq(rp.atr(G, Fraction(p)))
     with Budget({}) as budget, Arena(budget, "planning") as arena:
         problem = pose("plan", G, rp.AllTerminal(), p)
-        circuit = Draft(problem, 1, arena).finish(0)
+        circuit = PottsDraft(problem, 1, arena, 0).circuit()
         results = circuit._run(float_pass(circuit.form, kind, problem.float_inputs()), budget)
     for leaks, expected in ((False, truth), (True, 1 - truth)):
         middle, radius = float_total(circuit.form, kind, *results, leaks)

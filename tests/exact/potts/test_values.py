@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import relpoly as rp
 from relpoly.exact import chooser, solver
-from relpoly.exact.potts.draft import Draft
+from relpoly.exact.potts.draft import PottsDraft
 from relpoly.runtime import cpu
 from relpoly.runtime._arena import Arena
 from tests import enumeration, strategies
@@ -148,7 +148,7 @@ def test_what_it_does_not_serve_is_refused():
 def test_invariants_equal_those_of_the_joins(seed, monkeypatch):
     def by_potts(problem, lanes, budget, *more):
         with Arena(budget, "planning") as arena:
-            return Draft(problem, lanes, arena).finish(0)
+            return PottsDraft(problem, lanes, arena, 0).circuit()
 
     def values():
         dominations = [rp.domination(G, terminals) for terminals in (None, [0, 4], [1, 2, 3])]

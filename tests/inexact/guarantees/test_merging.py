@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import relpoly as rp
-from relpoly.exact.joins.circuit import JoinCircuit
+from relpoly.exact.joins.circuit import plan_joins
 from relpoly.inexact.guarantees.intervals import bounded_inputs
 from relpoly.inexact.guarantees.merging import merged
 from relpoly.model.posing import pose
@@ -25,7 +25,7 @@ MEASURES = [
 
 
 def losses(problem, inputs, budget):
-    circuit = JoinCircuit(problem, inputs.shape[1], False, budget)
+    circuit = plan_joins(problem, inputs.shape[1], False, budget)
     return circuit.floats(inputs, budget)[1] / float(problem.total)
 
 

@@ -2,7 +2,6 @@ from ....runtime._arena import Arena
 from ..plan import JoinPlan
 from ..replay._sinks import Sink
 from ..rules import Rule
-from ._crew import Crew
 from ._pruner import Pruner
 
 def compile_program(
@@ -11,6 +10,6 @@ def compile_program(
     plan: JoinPlan,
     rule: Rule,
     level: int,
-    crew: Crew | None = None,
+    large: float = ...,
     pruner: Pruner | None = None,
 ) -> tuple[float, float]: ...

@@ -5,6 +5,7 @@ every rule alike. Each is a *switch*: a bit of the key, which is set where the g
 """
 
 cimport cython
+from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t, uint64_t
 
 from relpoly.exact.joins.plan._trees cimport DEPTH, JOIN
@@ -25,7 +26,6 @@ from relpoly.exact.joins.rules._rule cimport (
 )
 from relpoly.runtime._arena cimport Arena
 
-from ._crew cimport Crew
 from ._joiner cimport Joiner
 from ._pairs cimport Pairs
 from ._pruner cimport Pruner
@@ -211,11 +211,12 @@ cdef double pairs_so_far(Joiner joiner):
 
 
 def compile_program(
-    Arena arena, Sink sink, plan, Rule rule, int level, Crew crew=None, Pruner pruner=None
+    Arena arena, Sink sink, plan, Rule rule, int level, double large=INFINITY,
+    Pruner pruner=None,
 ):
     """Pass every step of a plan to ``sink``. Returns the row pairs and the largest table's rows.
 
-    A ``crew`` shares the large joins among threads, and a ``pruner`` drops light row pairs.
+    Threads share the joins of ``large`` terms or more, and a ``pruner`` drops light row pairs.
     """
     leaves = plan.leaves
     cdef const int[:, ::1] ends = leaves.ends
@@ -224,7 +225,7 @@ def compile_program(
     cdef Compiler compiler = Compiler.__new__(Compiler)
 
     rule.start(arena, level, plan)
-    joiner.arena, joiner.rule, joiner.crew, joiner.pruner = arena, rule, crew, pruner
+    joiner.arena, joiner.rule, joiner.large, joiner.pruner = arena, rule, large, pruner
     joiner.pairs = Pairs(arena, rule)
     joiner.shard = compiler.shard = Shard(arena, sink, rule)
     joiner.shard.equip()
@@ -238,6 +239,10 @@ def compile_program(
         pruner.sink, pruner.nodes, pruner.switch_rows = sink, leaves.nodes, compiler.switch_rows
     else:
         arena.budget.progress.follow(lambda: pairs_so_far(joiner) / plan.pairs)
-    with nogil:
-        compiler.run(&program[0], <int>program.shape[0])
+    try:
+        with nogil:
+            compiler.run(&program[0], <int>program.shape[0])
+    finally:
+        if joiner.crew is not None:
+            joiner.crew.close()
     return joiner.joined, joiner.largest

@@ -36,8 +36,7 @@ cdef class Crew(Team):
     cdef double batches         # for one outbox
     cdef double done            # the share of the pairs that have been joined
 
-    # Whether the join of these pairs is worth sharing.
-    cdef bint wants(self, Pairs pairs) noexcept nogil
+    cdef int close(self) except -1      # frees its memory
     # Makes the rows of a step that the sink has begun. About `rows` are expected.
     cdef int fill(self, Pairs pairs, Sink sink, size_t rows) except -1
     # Puts them in `out`, which the rule has described, and ends the step.

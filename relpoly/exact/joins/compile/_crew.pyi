@@ -1,5 +1,1 @@
-from ....runtime._arena import Arena
-
-class Crew:
-    def __init__(self, arena: Arena, large: float) -> None: ...
-    def close(self) -> None: ...
+# C functions only: see _crew.pxd.

@@ -32,30 +32,19 @@ cdef double SHARD_PAIRS = 1024  # a join of this many pairs times s * s has abou
 cdef int OUTBOXES = 8, EVALUATING_OUTBOXES = 3
 
 
-cdef inline double terms_a_pair(Pairs pairs) noexcept nogil:
-    # Roughly: each entry of either row is multiplied by the mass of the other.
-    cdef const Table* a = pairs.left.table
-    cdef const Table* b = pairs.right.table
-    return <double>a.entries / max(a.rows, 1U) + <double>b.entries / max(b.rows, 1U) - 1
-
-
 @cython.final
 cdef class Crew(Team):
-    """Joins of ``large`` terms or more are shared. Close it to free its memory."""
-
     def __cinit__(self, Arena arena not None, double large):
         self.arena, self.large, self.workers = arena, large, arena.budget.workers
         self.kept, self.arenas = [], []
 
-    def close(self):
+    cdef int close(self) except -1:
         for arena in self.arenas:
             arena.close()
-
-    cdef bint wants(self, Pairs pairs) noexcept nogil:
-        return pairs.count > 0 and pairs.count * terms_a_pair(pairs) >= self.large
+        return 0
 
     cdef int fill(self, Pairs pairs, Sink sink, size_t rows) except -1:
-        cdef double work = pairs.count * terms_a_pair(pairs)
+        cdef double work = pairs.terms()
         cdef Cursor at = Cursor(0, 0, 0)
         cdef double batches = pairs.walk(&at, INFINITY, None), left = batches
         cdef double size = pairs.count * letter_words(&pairs.rule.join.out) * sizeof(uint64_t)

@@ -13,7 +13,8 @@ cdef class Joiner:
     cdef Rule rule              # holds the join under way
     cdef Pairs pairs            # of that join
     cdef Shard shard            # makes the tables that are not shared
-    cdef Crew crew              # makes the others; None if no join is shared
+    cdef double large           # the least work of a join that is shared, in terms
+    cdef Crew crew              # makes those tables; None until the first
     cdef Pruner pruner          # None keeps every pair
     cdef const int* interior_at  # [nodes and switches]: orders the slots
     cdef double joined          # row pairs, in the joins that have ended

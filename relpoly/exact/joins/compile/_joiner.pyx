@@ -107,10 +107,12 @@ cdef class Joiner:
         else:
             self.pruner.cross(self.pairs)
         rows = likely_rows(a, b, out, self.pairs.count)
-        shared = self.crew is not None and self.crew.wants(self.pairs)
+        shared = self.pairs.count > 0 and self.pairs.terms() >= self.large
         out.step = self.shard.sink.begin(a.step, b.step)
         if shared:
             with gil:
+                if self.crew is None:
+                    self.crew = Crew(self.arena, self.large)
                 self.crew.fill(self.pairs, self.shard.sink, rows)
         else:
             self.shard.open(out, rows)

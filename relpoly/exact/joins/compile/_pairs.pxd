@@ -68,6 +68,7 @@ cdef class Pairs:
     cdef int read_guesses(self) except -1 nogil
     cdef int cross(self) except -1 nogil
     cdef void release(self) noexcept nogil
+    cdef double terms(self) noexcept nogil      # of all pairs, roughly
     # Joins the next `batches` for the taker, and moves the cursor past them. With None it only
     # moves the cursor. Returns how many there were. Threads may call it at once.
     cdef double walk(self, Cursor* at, double batches, Taker taker) except -1 nogil

@@ -143,6 +143,14 @@ cdef class Pairs:
         self.left.items = self.right.items = NULL
         self.left.depth = self.right.depth = NULL
 
+    cdef double terms(self) noexcept nogil:
+        # Each entry of either row is multiplied by the mass of the other.
+        cdef const Table* a = self.left.table
+        cdef const Table* b = self.right.table
+        return self.count * (
+            <double>a.entries / max(a.rows, 1U) + <double>b.entries / max(b.rows, 1U) - 1
+        )
+
     cdef double walk(self, Cursor* at, double batches, Taker taker) except -1 nogil:
         cdef double done = 0
         cdef uint32_t partners, count

@@ -1,18 +1,19 @@
 """Chooses the order in which the edges of a graph are joined."""
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ....model.network import Indices
 from ....runtime._arena import Arena
-from ._planner import MAX_WIDTH, find_program
+from ._planner import MAX_WIDTH, Planner
 from .leaves import Leaves
 
 if TYPE_CHECKING:
     from ..rules import Rule
 
-__all__ = ["MAX_WIDTH", "JoinPlan", "make_plan"]
+__all__ = ["MAX_WIDTH", "JoinPlan", "JoinSearch"]
 
 EFFORT = 0.2
 """Planning may take this share of the time that the plan is expected to take."""
@@ -42,21 +43,30 @@ class JoinPlan(NamedTuple):
         return self.leaves.ends
 
 
-def make_plan(
-    leaves: Leaves, rule: "Rule", operation_seconds: float, most_seconds: float, arena: Arena
-) -> JoinPlan:
-    """Plan for operations that each take ``operation_seconds``, in ``most_seconds`` or so."""
-    program = np.empty(2 * len(leaves.ends) - 1, np.int32)
-    interior_at = np.empty(leaves.variables, np.int32)
-    growth = rule.growth()
-    cost = find_program(
-        arena,
-        leaves if growth.rooted is None else leaves.not_counting(growth.rooted),
-        rule.marked,
-        growth,
-        EFFORT * operation_seconds * 1e9,
-        most_seconds * 1e9,
-        program,
-        interior_at,
-    )
-    return JoinPlan(leaves, program, interior_at, *cost)
+class JoinSearch:
+    """Plans for operations that each take ``operation_seconds``, in ``most_seconds`` or so."""
+
+    def __init__(
+        self,
+        leaves: Leaves,
+        rule: "Rule",
+        operation_seconds: float,
+        most_seconds: float,
+        arena: Arena,
+    ) -> None:
+        growth = rule.growth()
+        counted = leaves if growth.rooted is None else leaves.not_counting(growth.rooted)
+        effort, most = EFFORT * operation_seconds * 1e9, most_seconds * 1e9
+        self._planner = Planner(arena, counted, rule.marked, growth, effort, most)
+        self._leaves = leaves
+        self._best: JoinPlan | None = None
+
+    def plan(self, seconds: float = math.inf) -> JoinPlan:
+        """The best plan, once the search has ended or has taken ``seconds`` in all."""
+        if self._planner.improve(seconds * 1e9) or self._best is None:
+            leaves = self._leaves
+            program = np.empty(2 * len(leaves.ends) - 1, np.int32)
+            interior_at = np.empty(leaves.variables, np.int32)
+            cost = self._planner.write(program, interior_at)
+            self._best = JoinPlan(leaves, program, interior_at, *cost)
+        return self._best

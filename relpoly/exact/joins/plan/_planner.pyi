@@ -11,13 +11,18 @@ GROWTH_SHAPE: tuple[int, int, int]
 WAYS: tuple[int, int]
 
 def bare_nodes(n: int, ends: Indices) -> list[int]: ...
-def find_program(
-    arena: Arena,
-    given: Leaves,
-    terminal: NDArray[np.uint8] | None,
-    estimates: Growth,
-    effort: float,
-    most: float,
-    program: Indices,
-    interior_at: Indices,
-) -> tuple[int, float, float, float, float, bool]: ...
+
+class Planner:
+    def __init__(
+        self,
+        arena: Arena,
+        given: Leaves,
+        terminal: NDArray[np.uint8] | None,
+        estimates: Growth,
+        effort: float,
+        most: float,
+    ) -> None: ...
+    def improve(self, pause: float) -> bool: ...
+    def write(
+        self, program: Indices, interior_at: Indices
+    ) -> tuple[int, float, float, float, float, bool]: ...

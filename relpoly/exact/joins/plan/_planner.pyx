@@ -2,9 +2,11 @@
 
 The reducer goes first. For the core that it leaves, rounds of fresh starts and annealing go on
 until their cost is a fair share of the work that the best tree predicts. Effort is reckoned
-from counts and not from the clock, so a plan depends on its input alone.
+from counts and not from the clock, so a plan depends on its input alone. A search can pause
+between rounds, which changes nothing in the plan that it ends with.
 """
 
+cimport cython
 from libc.math cimport INFINITY
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
@@ -51,11 +53,18 @@ WAYS = (IN, OUT)
 cdef enum:  # the tables of a Growth
     CROSSING, PLANAR, APEX
 
+# These were chosen by trial on grids and real networks. They decide speed, and never a result.
 cdef double LEAST_EFFORT = 2e5      # ns: below this, the first tree stands
 cdef double SURVEY_EFFORT = 600     # ns a leaf
 cdef double HOPELESS_ROWS = 1e9     # a table this large fits nowhere, and one near it seldom
 cdef double HOPELESS_EFFORT = 8e8   # ns spent on a plan that stays hopeless
 cdef double PATIENCE = 6            # stop early after this many times the effort of the last gain
+cdef double LEAST_SHARE = 1.0 / 8   # of the effort allowed, before stopping early
+cdef double GAIN = 0.97             # a tree counts as a gain if it costs this share of the last
+cdef double START_EFFORT = 10       # ns on fresh starts, for each leaf and each sweep of annealing
+cdef int FEWEST_SWEEPS = 8          # of annealing, in the first round
+cdef double MORE_SWEEPS = 1.3       # times as many, from round to round
+cdef double SWEEP_SHARE = 200       # ns of the effort allowed, for each leaf and each further sweep
 cdef double ONE_WAY_EFFORT = 4      # times as much: trees of one width differ far more in cost
 # At the start of annealing, a move that raises the cost of its joins by about this share is taken.
 cdef double HEAT = 0.7, REHEAT = 0.4    # from a fresh tree, and from the best so far
@@ -183,46 +192,6 @@ cdef int polish(
     return appraise(arena, search, candidate)
 
 
-cdef int search_core(
-    Arena arena, const Leaves* core, const Growth* growth, double effort, double most, Tree* tree
-) except -1 nogil:
-    cdef Search search = Search(core, Graph(0, 0, NULL, -1), growth, NULL, NULL, 1, 0, False)
-    cdef Candidate best, start, trial
-    cdef int round_ = 0, sweeps = 8
-    cdef double allowed, before, gained_at = 0, to_beat = INFINITY
-    link_variables(arena, core, core.variables, &search.graph)
-    search.order = <int*>arena.take((core.variables + 2 * <size_t>core.count) * sizeof(int))
-    search.program = search.order + core.variables
-    init_tree(arena, &best.tree, core.count)
-    init_tree(arena, &start.tree, core.count)
-    init_tree(arena, &trial.tree, core.count)
-    fresh_start(arena, &search, False, &best)
-    while True:
-        allowed = min(effort * best.cost.operations, most)
-        allowed = min(allowed, HOPELESS_EFFORT * max(1.0, HOPELESS_ROWS / best.cost.rows))
-        if best.cost.operations < to_beat:
-            gained_at, to_beat = search.spent, 0.97 * best.cost.operations
-        if allowed < LEAST_EFFORT or (
-            round_ and search.spent >= min(allowed, max(allowed / 8, PATIENCE * gained_at))
-        ):
-            tree[0] = best.tree
-            return 0
-        # Rounds take turns: new sweeps, new minimum-fill orders, and the best tree reheated.
-        forget(&start)
-        if round_ % 3 == 2:
-            keep_better(&start, &best)
-        else:
-            before = search.spent
-            while search.spent - before < 10.0 * sweeps * core.count:
-                fresh_start(arena, &search, round_ % 3 == 0, &trial)
-                keep_better(&start, &trial)
-            keep_better(&best, &start)
-        polish(arena, &search, &start, sweeps, REHEAT if round_ % 3 == 2 else HEAT)
-        keep_better(&best, &start)
-        round_ += 1
-        sweeps = <int>min(1.3 * sweeps, 8 + allowed / (200.0 * core.count))
-
-
 def bare_nodes(int n, const int[:, ::1] ends):
     """The nodes that have no edge."""
     cdef bytearray flags = bytearray(n)
@@ -234,49 +203,132 @@ def bare_nodes(int n, const int[:, ::1] ends):
     return [v for v in range(n) if not touched[v]]
 
 
-def find_program(
-    Arena arena, given, const unsigned char[::1] terminal, estimates, double effort, double most,
-    int[::1] program, int[::1] interior_at,
-):
-    """Fill ``program`` and ``interior_at`` for the ``given`` leaves, and return the survey.
+@cython.final
+cdef class Planner:
+    """For the ``given`` leaves. ``estimates`` is a ``growth.Growth``.
 
-    ``estimates`` is a ``growth.Growth``. Planning may take ``effort`` nanoseconds for each
-    operation of the plan, and ``most`` in all.
+    Planning may take ``effort`` nanoseconds for each operation of the plan, and ``most`` in all.
     """
-    cdef const int[:, ::1] ends = given.ends, traits = given.traits
-    cdef const int[::1] switch_of = given.switch_of
-    cdef const double[:, :, ::1] tables = estimates.tables
-    cdef const double[:, ::1] boost
-    cdef Leaves core, leaves = Leaves(
-        interior_at.shape[0], given.nodes, ends.shape[0], &ends[0, 0], NULL, given.root, NULL
-    )
-    cdef Growth growth = Growth(NULL, NULL, estimates.agreement, NULL, 0, 0, False)
-    cdef const unsigned char* terminals = NULL
-    cdef Reducer reducer = Reducer(arena)
-    cdef Tree core_tree
-    cdef Survey cost
-    cdef int finished, shape
-    if terminal is not None:
-        terminals = &terminal[0]
-    if switch_of is not None:
-        leaves.switch_of = &switch_of[0]
-    if traits is not None:
-        boost, growth.spread, growth.needs, growth.token = estimates.one_way
-        effort *= ONE_WAY_EFFORT
-        leaves.traits, growth.boost = <const Traits*>&traits[0, 0], &boost[0, 0]
-    with nogil:
-        finished = reducer.reduce(&leaves)
-        reducer.find_core(&leaves, &core)
-        shape = shape_of(arena, &core)
-        growth.rows, growth.entries = &tables[shape, 0, 0], &tables[shape, MARKINGS, 0]
-        if core.count == 1:
-            join(&reducer.tree, reducer.piece[0], finished)
-        elif core.count:
-            search_core(arena, &core, &growth, effort, most, &core_tree)
-            join(&reducer.tree, reducer.graft(&core_tree), finished)
-        assert reducer.tree.joins == leaves.count - 1
-        write_program(arena, &reducer.tree, &program[0])
-        survey(arena, &leaves, &program[0], &growth, terminals, &interior_at[0], &cost)
-        if leaves.traits != NULL and cost.width <= WIDEST:
-            survey_ways(arena, &leaves, &growth, &reducer.tree, &cost)
-    return cost.width, cost.pairs, cost.operations, cost.rows, cost.entries, shape == PLANAR
+
+    cdef Arena arena
+    cdef object arrays          # keeps alive what the pointers point to
+    cdef const unsigned char* terminal
+    cdef Leaves leaves, core
+    cdef Growth growth
+    cdef Reducer reducer
+    cdef int finished           # the reducer's piece
+    cdef int reduced_joins      # of its tree, before the core's are added
+    cdef bint planar
+
+    cdef Search search
+    cdef Candidate best, start, trial
+    cdef int rounds, sweeps     # so far; and of the next annealing
+    cdef double effort, most
+    cdef double gained_at, to_beat  # the effort at the last gain, and what would be the next
+
+    def __init__(
+        self, Arena arena not None, given, const unsigned char[::1] terminal, estimates,
+        double effort, double most,
+    ):
+        cdef const int[:, ::1] ends = given.ends, traits = given.traits
+        cdef const int[::1] switch_of = given.switch_of
+        cdef const double[:, :, ::1] tables = estimates.tables
+        cdef const double[:, ::1] boost
+        cdef int shape
+        self.arena, self.reducer, self.effort, self.most = arena, Reducer(arena), effort, most
+        self.arrays = given, estimates, None if terminal is None else terminal.base
+        self.leaves = Leaves(
+            given.variables, given.nodes, ends.shape[0], &ends[0, 0], NULL, given.root, NULL
+        )
+        self.growth.agreement = estimates.agreement
+        if terminal is not None:
+            self.terminal = &terminal[0]
+        if switch_of is not None:
+            self.leaves.switch_of = &switch_of[0]
+        if traits is not None:
+            boost, self.growth.spread, self.growth.needs, self.growth.token = estimates.one_way
+            self.leaves.traits, self.growth.boost = <const Traits*>&traits[0, 0], &boost[0, 0]
+            self.effort *= ONE_WAY_EFFORT
+        with nogil:
+            self.finished = self.reducer.reduce(&self.leaves)
+            self.reducer.find_core(&self.leaves, &self.core)
+            self.reduced_joins = self.reducer.tree.joins
+            shape = shape_of(arena, &self.core)
+            self.planar = shape == PLANAR
+            self.growth.rows = &tables[shape, 0, 0]
+            self.growth.entries = &tables[shape, MARKINGS, 0]
+            if self.core.count > 1:
+                self._first_tree()
+
+    cdef int _first_tree(self) except -1 nogil:
+        cdef int variables = self.core.variables, count = self.core.count
+        self.search.core, self.search.growth, self.search.seed = &self.core, &self.growth, 1
+        self.sweeps, self.to_beat = FEWEST_SWEEPS, INFINITY
+        link_variables(self.arena, &self.core, variables, &self.search.graph)
+        self.search.order = <int*>self.arena.take((variables + 2 * <size_t>count) * sizeof(int))
+        self.search.program = self.search.order + variables
+        init_tree(self.arena, &self.best.tree, count)
+        init_tree(self.arena, &self.start.tree, count)
+        init_tree(self.arena, &self.trial.tree, count)
+        return fresh_start(self.arena, &self.search, False, &self.best)
+
+    cdef int _round(self) except -1 nogil:
+        # Rounds take turns: new sweeps, new minimum-fill orders, and the best tree reheated.
+        cdef Search* search = &self.search
+        cdef double before = search.spent
+        cdef int turn = self.rounds % 3
+        forget(&self.start)
+        if turn == 2:
+            keep_better(&self.start, &self.best)
+        else:
+            while search.spent - before < START_EFFORT * self.sweeps * self.core.count:
+                fresh_start(self.arena, search, turn == 0, &self.trial)
+                keep_better(&self.start, &self.trial)
+            keep_better(&self.best, &self.start)
+        polish(self.arena, search, &self.start, self.sweeps, REHEAT if turn == 2 else HEAT)
+        keep_better(&self.best, &self.start)
+        self.rounds += 1
+        return 0
+
+    def improve(self, double pause):
+        """Search to the end, or until the effort so far is ``pause``. True if it went on at all."""
+        cdef const Survey* cost = &self.best.cost
+        cdef int before = self.rounds
+        cdef double allowed, patient
+        with nogil:
+            while self.core.count > 1:
+                allowed = min(self.effort * cost.operations, self.most)
+                allowed = min(allowed, HOPELESS_EFFORT * max(1.0, HOPELESS_ROWS / cost.rows))
+                if cost.operations < self.to_beat:
+                    self.gained_at, self.to_beat = self.search.spent, GAIN * cost.operations
+                patient = max(LEAST_SHARE * allowed, PATIENCE * self.gained_at)
+                if min(allowed, pause) < LEAST_EFFORT or (
+                    self.rounds and self.search.spent >= min(allowed, patient, pause)
+                ):
+                    break
+                self._round()
+                self.sweeps = <int>min(
+                    MORE_SWEEPS * self.sweeps,
+                    FEWEST_SWEEPS + allowed / (SWEEP_SHARE * self.core.count),
+                )
+        return self.rounds > before
+
+    def write(self, int[::1] program, int[::1] interior_at):
+        """Fill both arrays for the best tree so far, and return its survey."""
+        cdef Tree* tree = &self.reducer.tree
+        cdef Survey cost
+        with nogil:
+            tree.joins = self.reduced_joins
+            if self.core.count == 1:
+                join(tree, self.reducer.piece[0], self.finished)
+            elif self.core.count:
+                join(tree, self.reducer.graft(&self.best.tree), self.finished)
+            assert tree.joins == self.leaves.count - 1
+            write_program(self.arena, tree, &program[0])
+            survey(
+                self.arena, &self.leaves, &program[0], &self.growth, self.terminal,
+                &interior_at[0], &cost,
+            )
+            if self.leaves.traits != NULL and cost.width <= WIDEST:
+                survey_ways(self.arena, &self.leaves, &self.growth, tree, &cost)
+        return cost.width, cost.pairs, cost.operations, cost.rows, cost.entries, self.planar
