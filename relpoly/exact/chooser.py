@@ -124,8 +124,10 @@ def check_method(method: object, problem: Problem) -> None:
     if isinstance(method, str) and method == "auto":
         return
     measure = problem.kind if problem.origin is None else type(problem.origin.measure)
-    general = _GENERAL + ("potts",) * potts_form.serves(problem)
-    valid = [name for name in measure.methods if problem.plain or name in general]
+    valid = measure.methods
+    if not problem.plain:
+        general = _GENERAL + ("potts",) * potts_form.serves(problem)
+        valid = tuple(name for name in valid if name in general)
     if not isinstance(method, str) or method not in METHODS:
         fault = f"unknown method {method!r}"
     elif method not in valid:

@@ -105,10 +105,10 @@ def atr(G: Graph, p: Probability = None, **options: Unpack[Options]) -> Result:
     >>> atr(triangle, 0.5), atr(triangle, 0.5, method="factoring")
     (0.5, 0.5)
     """
-    if p is None and not options:
+    if not options and (p is None or type(p) is float):
         G = as_network(G)
-        if not G.marked and (polynomial := small_atr(G)) is not None:
-            return polynomial
+        if (found := small_atr(G, p)) is not None:
+            return found
     return _index(G, ALL_TERMINAL, p, options)
 
 

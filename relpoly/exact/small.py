@@ -1,8 +1,8 @@
-"""A short way to the polynomial of a small graph, for searches over millions of them.
+"""A short way to the ATR of a small graph, for searches over millions of them.
 
-With one prime and one strip of lanes there is nothing to split, choose, forecast or schedule,
-and those steps would take longer than the joins. All that depends only on the numbers of nodes
-and edges is kept from call to call.
+With one float, or one prime and one strip of lanes, there is nothing to split, choose, forecast
+or schedule. Those steps would take longer than the joins. All that depends only on the numbers
+of nodes and edges is kept from call to call.
 """
 
 from functools import lru_cache
@@ -22,7 +22,7 @@ from ..runtime.cpu import vector_level
 from .joins.compile._compiler import compile_program
 from .joins.plan import JoinSearch
 from .joins.plan.leaves import without_groups
-from .joins.replay._strips import ResidueStrip
+from .joins.replay._strips import FloatStrip, ResidueStrip, Strip
 from .joins.rules import rule_for
 from .lanes._modular import interpolate, transform
 from .lanes.circuit import Residues
@@ -31,6 +31,7 @@ from .lanes.modular import FIRST_POINT, ModularLanes, require_match
 
 MOST_EDGES = 28
 """Then every H coefficient is below the one prime."""
+_LEAST_P = 1e-9  # a connected graph has a value of p ** MOST_EDGES or more, which a float holds
 
 
 class _Shape(NamedTuple):
@@ -60,18 +61,26 @@ def _shape(n: int, m: int) -> _Shape:
     return _Shape(problem, inputs, primes, matrix, check)
 
 
-def small_atr(network: Network) -> Polynomial | None:
-    """The all-terminal polynomial, or ``None`` if the graph is not one for this way."""
-    n, ends = network.n, network.ends
-    if not n <= len(ends) <= MOST_EDGES:
+def small_atr(network: Network, p: float | None) -> Polynomial | float | None:
+    """The polynomial or one value, or ``None`` if the call is not one for this way."""
+    n, m = network.n, network.m
+    if not n <= m <= MOST_EDGES or network.marked or not (p is None or _LEAST_P < p < 1):
         return None
-    problem, inputs, primes, matrix, check = _shape(n, len(ends))
-    outputs = np.empty((1, len(primes)), dtype=np.uint32)
+    problem, inputs, primes, matrix, check = _shape(n, m)
     rule, level = rule_for(problem), vector_level()
     with Arena(Budget({}), "the join engine") as arena:
-        plan = JoinSearch(without_groups(n, -1, ends, problem.edge_rows), rule, 0, 0, arena).plan()
-        strip = ResidueStrip(arena, level, inputs, primes, outputs, 16 if len(primes) <= 16 else 32)
+        leaves = without_groups(n, -1, network.ends, problem.edge_rows)
+        plan = JoinSearch(leaves, rule, 0, 0, arena).plan()
+        if p is not None:
+            value = np.empty((1, 1))
+            strip: Strip = FloatStrip(arena, level, np.array([[1.0], [p], [1 - p]]), value, 1)
+        else:
+            outputs = np.empty((1, len(primes)), dtype=np.uint32)
+            lanes = 16 if len(primes) <= 16 else 32
+            strip = ResidueStrip(arena, level, inputs, primes, outputs, lanes)
         strip.stream(lambda sink: compile_program(arena, sink, plan, rule, level))
+    if p is not None:
+        return min(value.item(), 1.0)  # rounding can carry a sum of probabilities past 1
     H, spare = transform(matrix, outputs, primes.item(0)), len(check)
     require_match(sum(map(mul, H, check)), outputs.item(spare), primes.item(spare))
-    return Polynomial._from_q_powers(list(map(mpz, H)), n - 1, len(ends))
+    return Polynomial._from_q_powers(list(map(mpz, H)), n - 1, m)

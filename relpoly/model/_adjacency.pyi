@@ -3,6 +3,6 @@ from typing import Any
 
 from .network import Indices
 
-def read_edges(
-    G: Any, index: dict[Hashable, int], marks: tuple[str, ...], check: Callable[[], None]
-) -> tuple[Indices, bool]: ...
+def read_adjacency(
+    G: Any, marks: tuple[str, ...], check: Callable[[], None]
+) -> tuple[dict[Hashable, int], Indices, bool]: ...

@@ -1,13 +1,10 @@
 """Reads the edges of a NetworkX graph. In Python that can take longer than the index itself."""
 
 cimport cython
-from cpython cimport array
 
-import array
+from numpy import dtype, ndarray
 
-import numpy as np
-
-cdef array.array NO_ENDS = array.array("i")
+cdef object INDEX = dtype("int32")
 
 cdef enum:
     STRIDE = 16384  # nodes and edges between two checks: a few milliseconds
@@ -20,7 +17,7 @@ cdef inline dict as_dict(mapping):
 
 @cython.final
 cdef class Reader:
-    cdef array.array ends
+    cdef bytearray ends     # two ints an edge
     cdef tuple marks
     cdef bint marked
     cdef object check
@@ -34,22 +31,21 @@ cdef class Reader:
 
     cdef int add(self, int u, int v, attributes) except -1:
         cdef int[2] pair = [u, v]
-        array.extend_buffer(self.ends, <char*>pair, 2)
+        self.ends += (<char*>pair)[:sizeof(pair)]
         for mark in self.marks:
             self.marked |= mark in attributes
         return self.step()
 
 
-def read_edges(G, dict index, tuple marks, check):
-    """The ends in the order of ``G.edges``, and whether some edge has an attribute in ``marks``.
-
-    ``index`` numbers the nodes from 0, and ``check`` is called now and then.
-    """
+def read_adjacency(G, tuple marks, check):
+    """The number of each node, the ends in the order of ``G.edges``, and whether some edge has an
+    attribute in ``marks``. It calls ``check`` now and then."""
+    cdef dict index = {label: number for number, label in enumerate(G)}
     cdef Reader reader = Reader.__new__(Reader)
     cdef bint ordered = G.is_directed(), keyed = G.is_multigraph()
     cdef bytearray seen = bytearray(len(index))
     cdef int u, v
-    reader.ends, reader.marks, reader.check = array.copy(NO_ENDS), marks, check
+    reader.ends, reader.marks, reader.check = bytearray(), marks, check
     for label, star in G.adjacency():
         u = index[label]
         for neighbour, between in as_dict(star).items():
@@ -63,4 +59,5 @@ def read_edges(G, dict index, tuple marks, check):
                 reader.add(u, v, between)
         seen[u] = True
         reader.step()
-    return np.array(reader.ends, np.int32).reshape(-1, 2), reader.marked
+    ends = ndarray((len(reader.ends) // (2 * sizeof(int)), 2), INDEX, reader.ends)
+    return index, ends, reader.marked

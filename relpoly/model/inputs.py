@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..runtime.memory import require_memory
 from ..runtime.polling import CHECK, polled
-from ._adjacency import read_edges
+from ._adjacency import read_adjacency
 from .errors import InputError, warn
 from .network import FAILS_WITH, NEVER_FAILS, Graph, Network
 from .tables import end_columns, is_missing, is_pandas
@@ -106,8 +106,7 @@ def _check_labels(network: Network) -> None:
 
 
 def _from_networkx(G: Any) -> Network:
-    index = dict(zip(G, count(), strict=False))
-    ends, marked = read_edges(G, index, (NEVER_FAILS, FAILS_WITH), CHECK.get())
+    index, ends, marked = read_adjacency(G, (NEVER_FAILS, FAILS_WITH), CHECK.get())
     return Network(index, ends, G, ordered=G.is_directed(), marked=marked)
 
 

@@ -111,7 +111,7 @@ class Problem:
     def weighted(self) -> bool:
         return self.tokens > 0
 
-    @property
+    @cached_property
     def kind(self) -> type[Measure]:
         """The measure that this is a case of, once its sources are one node."""
         if self.weighted:

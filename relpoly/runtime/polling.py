@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from itertools import chain, islice
+from operator import length_hint
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -15,6 +16,8 @@ _STRIDE = 4096  # items between checks: a few milliseconds of Python
 
 def polled(items: Iterable[Item]) -> Iterator[Item]:
     """The same items. Now and then it checks the time limit of the call under way."""
+    if 0 < length_hint(items) <= _STRIDE:
+        return iter(items)
     return chain.from_iterable(_strides(iter(items)))
 
 

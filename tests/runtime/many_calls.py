@@ -40,7 +40,7 @@ def calls(count):
 
 if __name__ == "__main__":
     Budget.check = interrupting
-    circuit.SHARED_TERMS = 200  # so that second threads come and go too
+    circuit.SHARED_TERMS, circuit.SHARED_PAIRS = 200, 0  # so that second threads come and go too
     before, _ = calls(500)
     after, ended = calls(int(sys.argv[1]))
     print(after - before, ended)

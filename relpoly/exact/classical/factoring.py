@@ -70,7 +70,7 @@ class _Search:
         self.transitions = transitions(kind)
         self.terminals = [] if problem.terminals is None else problem.terminals.tolist()
         self.root = problem.root
-        if problem.kind in (KTerminal, DisconnectedPairs):  # the root is never reduced away
+        if kind in (KTerminal, DisconnectedPairs):  # the root is never reduced away
             degrees = np.bincount(problem.ends.ravel(), minlength=problem.n)
             choices = self.terminals or range(problem.n)
             self.root = max(choices, key=degrees.tolist().__getitem__)
@@ -79,16 +79,16 @@ class _Search:
         component = _components(problem)
         home = component[self.root]
         others = sorted(set(component) - {home})
-        required = range(problem.n) if problem.kind is AllTerminal else self.terminals
+        required = range(problem.n) if kind is AllTerminal else self.terminals
         self.is_zero = any(component[v] != home for v in required)
         # Edges that always fail tie the other components to the root.
-        ties = np.array([(self.root, v) for v in others], dtype=np.int32).reshape(-1, 2)
-        self.ends = np.concatenate((problem.ends, ties))
+        ties = [(self.root, v) for v in others]
+        self.ends = np.vstack((problem.ends, ties), dtype=np.int32) if ties else problem.ends
 
-        self.marks = {DisconnectedPairs: 2, ConnectedNodes: 1}.get(problem.kind, 0)
+        self.marks = {DisconnectedPairs: 2, ConnectedNodes: 1}.get(kind, 0)
         """The degree of the index in the node weights."""
         self.weights: list[Any] = (problem.weights or [1] * problem.n) if self.marks else []
-        if problem.kind is ConnectedNodes:
+        if kind is ConnectedNodes:
             self.weights = [w * (c == home) for w, c in zip(self.weights, component, strict=True)]
 
     def whole_weights(self) -> tuple[list[Any], Any]:
@@ -109,7 +109,8 @@ class _Search:
         edges = np.full(len(self.ends), pieces.load({APART: 1}), dtype=np.int32)
         edges[:m] = [pieces.load({JOINED: works, APART: fails}) for works, fails in polled(chances)]
         nodes = np.full(n, pieces.load({JOINED: 1}), dtype=np.int32)
-        nodes[self.terminals] = pieces.load({MARKED: 1})
+        if self.terminals:
+            nodes[self.terminals] = pieces.load({MARKED: 1})
         if weights:
             by_weight = {w: pieces.load({JOINED: 1, MARKED: w}) for w in polled(set(weights))}
             nodes[:] = [by_weight[w] for w in weights]

@@ -31,6 +31,8 @@ PLANNING_SECONDS = 15.0
 
 SHARED_TERMS = 100_000
 """A join of this many terms is worth more than one thread."""
+SHARED_PAIRS = 1_000_000
+"""The least row pairs of a plan that shares any join, since the first such takes milliseconds."""
 
 _WHAT = "the join engine"
 _MOST_STREAMED = 32  # lanes: more are cut into strips, for threads to share
@@ -138,7 +140,7 @@ class JoinCircuit:
         """
         self.require_width()
         rule, level = rule_for(self.problem), vector_level()
-        large = SHARED_TERMS if shared else math.inf
+        large = SHARED_TERMS if shared and self.plan.pairs >= SHARED_PAIRS else math.inf
         with Arena(budget, _WHAT) as arena:
             return compile_program(arena, sink, self.plan, rule, level, large, pruner)
 

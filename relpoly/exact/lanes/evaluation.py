@@ -63,7 +63,7 @@ class _FloatLanes:
 
     def evaluate(self, circuit: Circuit, start: int, stop: int, budget: Budget) -> Floats:
         inputs = self.inputs[:, None].repeat(stop - start, axis=1)
-        if self.curves is not None:
+        if self.curves is not None and self.count > 1:
             given = np.atleast_2d(self.curves)[:, start:stop]
             pairs = inputs[VARIABLE : VARIABLE + 2 * len(given)]
             pairs[int(self.flipped) :: 2], pairs[1 - self.flipped :: 2] = given, 1 - given

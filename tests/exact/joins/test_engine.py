@@ -83,6 +83,7 @@ def test_split_joins_give_the_same_exact_values(G, workers):
     expected = one_strip(G, Fraction(2, 3))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(circuit, "SHARED_TERMS", 0)
+        patch.setattr(circuit, "SHARED_PAIRS", 0)
         assert one_strip(G, Fraction(2, 3), workers=workers) == expected
 
 
@@ -95,6 +96,7 @@ def test_split_joins_give_the_same_bits_on_any_number_of_threads(monkeypatch):
 
     whole, attempts, refusing = one_strip(GRID, 0.7), [], False
     monkeypatch.setattr(circuit, "SHARED_TERMS", 100)
+    monkeypatch.setattr(circuit, "SHARED_PAIRS", 0)
     monkeypatch.setattr(_team, "start_new_thread", start)
     split = one_strip(GRID, 0.7, workers=1)
     assert split == pytest.approx(whole, rel=1e-13, abs=0)
@@ -119,6 +121,7 @@ def test_split_joins_count_components(G):
     expected = rp.chromatic_polynomial(G)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(circuit, "SHARED_TERMS", 0)
+        patch.setattr(circuit, "SHARED_PAIRS", 0)
         assert rp.chromatic_polynomial(G) == expected
 
 

@@ -97,6 +97,7 @@ def test_opposite_arcs_give_the_values_of_an_edge(level, monkeypatch):
     """With a p of their own the arcs stay apart, so the one-way rules do the work."""
     monkeypatch.setattr(cpu, "LEVEL", level)
     monkeypatch.setattr(circuit, "SHARED_TERMS", 500)
+    monkeypatch.setattr(circuit, "SHARED_PAIRS", 0)
     G = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 6))
     D, groups = G.to_directed(), [rp.Group(P, nodes=[4, 7]), rp.Group(P, nodes=[7, 14])]
     for failures in ({}, {"node_p": P}, {"groups": groups}):

@@ -24,6 +24,7 @@ def giving_up_much():
         patch.setattr(passes, "CHEAP", -1)
         patch.setattr(passes, "FIRST_BITS", 3.0)
         patch.setattr(circuit, "SHARED_TERMS", 30)
+        patch.setattr(circuit, "SHARED_PAIRS", 0)
         yield
 
 
