@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from ..graphs.blocks import blocks_of, members
 from ..graphs.cut_search import Arcs, CutSearch
-from ..graphs.reach import components, reached
+from ..graphs.reach import components, reached, with_sure_tails
 from ..model.errors import TINY, InputError, warn_of_underflow
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ALL_TERMINAL, Measure
@@ -241,8 +241,8 @@ def _graphs(
     useful = reached(n, ends, one_way, root)
     if not useful[terminals].all():
         return None
-    if one_way.any():
-        ends = _with_sure_tails(n, ends, one_way, terminals, root)
+    if one_way.any():  # the cuts stay the same, and the blocks get smaller
+        ends = with_sure_tails(n, ends, one_way, root, terminals)
     kept = useful[ends].all(axis=1) & ~(one_way & (ends[:, 1] == root))
     ends, one_way, element = ends[kept], one_way[kept], element[kept]
     blocks = blocks_of(n, ends, root, budget)
@@ -266,18 +266,3 @@ def _graphs(
             pairs = ((graph.head[arc ^ 1], v) for arc, v in enumerate(graph.head))
             found.append((graph, [bundles.get(pair, []) for pair in polled(pairs)]))
     return found
-
-
-def _with_sure_tails(n: int, ends: Indices, one_way: Mask, targets: Indices, root: int) -> Indices:
-    """Let a link start at the root if it leaves a target to which no way leads back.
-
-    That target must be reached in any case, so the cuts are the same, and the blocks are smaller.
-    """
-    from scipy.sparse import coo_array  # slow to import
-    from scipy.sparse.csgraph import connected_components
-
-    arcs = np.vstack((ends, ends[~one_way, ::-1]))
-    adjacency = coo_array((np.ones(len(arcs), dtype=bool), tuple(arcs.T)), shape=(n, n))
-    component = connected_components(adjacency.tocsr(), connection="strong")[1][ends]
-    leaves = (component[:, 0] != component[:, 1]) & np.isin(ends[:, 0], targets)
-    return np.column_stack((np.where(leaves, root, ends[:, 0]), ends[:, 1])).astype(np.int32)

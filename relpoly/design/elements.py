@@ -23,6 +23,16 @@ def element_rows(problem: Problem, elements: Elements) -> Indices:
     return rows
 
 
+def spread(problem: Problem, elements: Elements, point: int) -> tuple[Problem, int]:
+    """The problem with input rows for each element, and the point of its ``p``."""
+    assert problem.p is not None
+    if elements == "edges" or problem.of_nodes:
+        return problem.replace(p=problem.p.spread(len(problem.element_rows), point)), 0
+    if elements == "nodes" and problem.node_p is not None:
+        problem = problem.replace(node_p=problem.node_p.spread(problem.n))
+    return problem, point
+
+
 def element_names(problem: Problem, elements: Elements) -> list[Any]:
     origin = origin_of(problem)
     if elements != "groups":

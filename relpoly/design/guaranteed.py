@@ -15,7 +15,7 @@ from ..model.network import Mask
 from ..model.numbers import Probabilities
 from ..model.problem import ONE, Problem
 from ..runtime.budget import Budget
-from .elements import Elements, Kind, element_rows
+from .elements import Elements, Kind, element_rows, spread
 
 WITH_TOLERANCE = "If links seldom fail, pass tolerance= for values with a guaranteed error."
 """The way forward from a refusal of the exact values."""
@@ -49,7 +49,7 @@ def loss_bounds(
     ``problem`` is as ``pose`` made it, and its ``p`` may hold q. The answer changes by about
     ``unit`` when a loss changes by 1.
     """
-    problem, point = _spread(with_shares(unrounded(problem)), elements, point)
+    problem, point = spread(with_shares(unrounded(problem)), elements, point)
     rows = element_rows(problem, elements)
     fallible = np.flatnonzero(rows != ONE)
     count = len(fallible)
@@ -85,7 +85,7 @@ def importance_bounds(
     for point in range(problem.p.points):
         of_kind: Callable[[Losses], Interval] = partial(_birnbaum, problem)
         if kind != "birnbaum":
-            of_kind = _Ratios(*_spread(unrounded(problem), elements, point), elements, kind)
+            of_kind = _Ratios(*spread(unrounded(problem), elements, point), elements, kind)
         unit = float(problem.total) if kind == "birnbaum" else 1.0
         found.append(loss_bounds(problem, elements, point, answer, tolerance, budget, unit))
     low, high, value = _by_point(found, len(never_fails))
@@ -119,16 +119,6 @@ def as_floats(p: Probabilities) -> Probabilities:
 
 def _by_point(found: list[Bounds], count: int) -> Bounds:
     return Bounds(*np.reshape(found, (len(found), 3, count)).transpose(1, 2, 0))
-
-
-def _spread(problem: Problem, elements: Elements, point: int) -> tuple[Problem, int]:
-    """The problem with input rows for each element, and the point of its ``p``."""
-    assert problem.p is not None
-    if elements == "edges" or problem.of_nodes:
-        return problem.replace(p=problem.p.spread(len(problem.element_rows), point)), 0
-    if elements == "nodes" and problem.node_p is not None:
-        problem = problem.replace(node_p=problem.node_p.spread(problem.n))
-    return problem, point
 
 
 def _difference(problem: Problem, losses: Losses) -> Interval:

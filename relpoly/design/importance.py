@@ -19,12 +19,12 @@ from ..model.errors import TINY, InputError, warn_of_underflow
 from ..model.failures import Keywords, take_failures
 from ..model.measures import ALL_TERMINAL, Measure, NodeConnectedness
 from ..model.network import Graph
-from ..model.numbers import Curve, PerElement, Probabilities, Probability, Rational
+from ..model.numbers import Curve, PerElement, Probability, Rational
 from ..model.posing import pose
 from ..model.problem import Problem
 from ..model.reference import public
 from ..runtime.budget import Budget
-from .elements import Elements, Kind, element_names, element_rows
+from .elements import Elements, Kind, element_names, element_rows, spread
 from .guaranteed import WITH_TOLERANCE, as_floats, importance_bounds
 
 
@@ -180,36 +180,32 @@ def _differentiated(
     problem: Problem, elements: Elements, of_loss: bool, budget: Budget
 ) -> list[list[_Share]]:
     """For each independent part, a share for each point."""
-    p, parts = problem.p, [problem]
+    if elements != "edges":
+        return [_shares(problem, elements, of_loss, budget)]
+    return [
+        [x._replace(elements=edges[x.elements]) for x in _shares(part, elements, of_loss, budget)]
+        for part, edges in independent_parts(problem, budget)
+    ]
+
+
+def _shares(part: Problem, elements: Elements, of_loss: bool, budget: Budget) -> list[_Share]:
+    p, shares = part.p, []
     assert p is not None
-    by_p = elements == "edges" or problem.of_nodes
-    if by_p:  # each element's number stands in for its p, so that a part tells which it has
-        numbers = Probabilities(np.arange(len(problem.element_rows)), True)
-        parts = independent_parts(problem.replace(p=numbers), budget)
-    elif problem.node_p is not None:
-        parts = [problem.replace(node_p=problem.node_p.spread(problem.n))]
-    spread = [p.spread(len(problem.element_rows), point) for point in range(p.points * by_p)]
-    found = []
-    for part in parts:
-        assert part.p is not None
-        fallible = np.flatnonzero(rows := element_rows(part, elements))
-        rows = rows[fallible]
-        numbered = part.p.values[fallible] if by_p else fallible
-        differentiate = Differentiator(part, rows, p.points, budget, paired=True, of_loss=of_loss)
-        shares = []
-        for point in range(p.points):
-            posed, at = part, point
-            if by_p:
-                own = Probabilities(spread[point].values[part.p.values], True, (), p.rational)
-                posed, at = part.replace(p=own), 0
-            slopes = differentiate(posed, [{}], at)
-            inputs = np.array(posed.exact_inputs(at)[0]) if p.exact else posed.float_inputs(at)
-            unit = gmpy2.mpq(1) if p.exact else gmpy2.exp2(slopes.exponent)
-            (value,) = slopes.values.tolist()
-            shares.append(_Share(numbered, inputs[rows + 1], slopes, unit, value * unit))
-        budget.drop_kept()
-        found.append(shares)
-    return found
+    if not p.points:
+        return []
+    first, _ = spread(part, elements, 0)
+    fallible = np.flatnonzero(rows := element_rows(first, elements))
+    rows = rows[fallible]
+    differentiate = Differentiator(first, rows, p.points, budget, paired=True, of_loss=of_loss)
+    for point in range(p.points):
+        posed, at = spread(part, elements, point)
+        slopes = differentiate(posed, [{}], at)
+        inputs = np.array(posed.exact_inputs(at)[0]) if p.exact else posed.float_inputs(at)
+        unit = gmpy2.mpq(1) if p.exact else gmpy2.exp2(slopes.exponent)
+        (value,) = slopes.values.tolist()
+        shares.append(_Share(fallible, inputs[rows + 1], slopes, unit, value * unit))
+    budget.drop_kept()
+    return shares
 
 
 def _fill_birnbaum(found: NDArray[Any], shares: tuple[_Share, ...], problem: Problem) -> None:

@@ -17,9 +17,9 @@ from ..model.numbers import (
     Probabilities,
     Probability,
     as_count,
+    as_rationals,
     edge_probabilities,
     is_real,
-    to_rational,
 )
 from ..model.posing import origin_of, pose
 from ..model.problem import Problem
@@ -213,7 +213,7 @@ def _chances(
     if not is_real(link_p) and not isinstance(link_p, Mapping):
         raise InputError(f"link_p must be a number or a mapping from pairs, not {link_p!r}")
     given = edge_probabilities(Network(origin_of(problem).network.index, pairs), link_p, "link_p")
-    values = np.array(list(map(to_rational, given.values)), object) if p.exact else given.floats()
+    values = as_rationals(given.values) if p.exact else given.floats()
     return values if given.per_element else values.repeat(len(pairs))
 
 

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from ..graphs.blocks import blocks_of
 from ..model.errors import InputError
 from ..model.measures import METHODS
-from ..model.numbers import Probabilities, to_rational
+from ..model.numbers import Probabilities, as_rationals
 from ..model.problem import Problem
 from ..runtime._arena import Arena
 from ..runtime.budget import Budget
@@ -110,7 +110,7 @@ class SearchPart(NamedTuple):
             return [self.search(problem, budget)]
         exact = None
         if p is not None:
-            values = np.array([to_rational(x) for x in p.values], dtype=object)
+            values = as_rationals(p.values)
             values = 1 - values if problem.flipped else values
             exact = Probabilities(values, p.per_element, p.shape, mpq)
         found = self.search(problem.replace(outputs=(index,), p=exact, flipped=False), budget)
@@ -155,7 +155,7 @@ def choose(
         return _choose_for_nodes(problem, method, budget, planning_seconds)
     splits = problem.m > _WHOLE or method == "subsets"
     parts: list[Part] = []
-    for piece in independent_parts(problem, budget) if splits else [problem]:
+    for piece in [x.problem for x in independent_parts(problem, budget)] if splits else [problem]:
         evaluation = Evaluation(piece, budget)
         if not budget.fits(evaluation.memory):  # no plan can help
             planning_seconds = 0

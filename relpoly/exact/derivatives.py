@@ -112,7 +112,7 @@ class _Named(Interpolation):
         return self.stored_as("_Named", name=self.name)
 
 
-class _FloatLanes:
+class _SettingLanes:
     exact = False
 
     def __init__(self, inputs: Floats, settings: Sequence[Setting], name: str) -> None:
@@ -179,7 +179,7 @@ class Differentiator:
         if problem.exact:
             return self._slopes(self._exact(problem, settings, point))
         inputs = problem.float_inputs(point)
-        lanes = _FloatLanes(inputs, settings, self.name)
+        lanes = _SettingLanes(inputs, settings, self.name)
         found = self._slopes(run_lanes(problem, self.circuit, lanes, self.budget).T)
         if not self.paired:
             return found
@@ -190,7 +190,7 @@ class Differentiator:
             return found
         circuit = replace(self.circuit, extended=True)
         self._expect(circuit, len(settings), False)
-        lanes = _FloatLanes(inputs, settings, f"extended {_EXTENDED_VERSION}: {self.name}")
+        lanes = _SettingLanes(inputs, settings, f"extended {_EXTENDED_VERSION}: {self.name}")
         return self._extended(run_lanes(problem, circuit, lanes, self.budget).T)
 
     def _slopes(self, found: NDArray[Any]) -> Slopes:

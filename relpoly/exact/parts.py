@@ -1,5 +1,7 @@
 """Splits a problem at its cut nodes."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,20 +15,30 @@ _BUNDLE = 96  # edges: smaller blocks go together, since each problem has a fixe
 _SMALL = 24  # edges: a block with fewer is never worth a method of its own
 
 
-def independent_parts(problem: Problem, budget: Budget) -> list[Problem]:
+class Split(NamedTuple):
+    """One independent part of a problem."""
+
+    problem: Problem
+    edges: NDArray[np.intp]
+    """For each of its edges, that edge's number in the whole."""
+
+
+def independent_parts(problem: Problem, budget: Budget) -> list[Split]:
     """Problems whose terminals are all connected exactly when those of ``problem`` are.
 
     Loops, and blocks that lie between no two terminals, are left out. A problem of another kind,
     or in which nodes or groups fail, is its own only part.
     """
     if problem.outputs[0] is not Output.CONNECTED or problem.node_p is not None or problem.groups:
-        return [problem]
+        return [Split(problem, np.arange(problem.m))]
     n, terminals = problem.n, problem.terminals
     first = problem.root if problem.root >= 0 else 0 if terminals is None else int(terminals[0])
     blocks = blocks_of(n, problem.ends, first, budget)
     needed = np.ones(n, dtype=bool) if terminals is None else _gateways(blocks, terminals)
     if np.count_nonzero(needed & (blocks.of_node < 0)) > 1:  # in several components
         return [_part(problem, 2, np.empty((0, 2), dtype=np.int32), np.empty(0, np.intp), None)]
+    if first == 0 and len(blocks.top) == 1 and blocks.of_edge.min() == 0 and needed.all():
+        return [_part(problem, n, problem.ends, np.arange(problem.m), None)]  # only quicker
     relevant = np.zeros(len(blocks.top) + 1, dtype=bool)
     relevant[blocks.of_node[needed]] = True
     bundle, count = _bundles(blocks, relevant[:-1])
@@ -46,11 +58,12 @@ def independent_parts(problem: Problem, budget: Budget) -> list[Problem]:
 
 def _part(
     problem: Problem, n: int, ends: Indices, edges: NDArray[np.intp], terminals: Indices | None
-) -> Problem:
+) -> Split:
     if terminals is not None and len(terminals) == n:
         terminals = None
     one_way = problem.one_way is not None and problem.one_way[edges].any()
-    return problem.restricted(n, ends, edges, terminals=terminals, root=0 if one_way else -1)
+    root = 0 if one_way else -1
+    return Split(problem.restricted(n, ends, edges, terminals=terminals, root=root), edges)
 
 
 def _gateways(blocks: Blocks, terminals: Indices) -> NDArray[np.bool_]:

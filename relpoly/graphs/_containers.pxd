@@ -52,8 +52,9 @@ cdef inline void free_adjacency(Arena arena, Adjacency* graph) noexcept nogil:
 
 
 cdef inline int* bucket(const Adjacency* graph, int low, int high) noexcept nogil:
-    cdef uint64_t mixed = (<uint64_t>low << 32 | <uint64_t>high) * 0x9E3779B97F4A7C15ULL
-    return graph.buckets + (mixed >> 33 & graph.mask)
+    # Like edges of a path or a lattice get neighbouring buckets, which suits the cache.
+    cdef uint64_t mixed = <uint64_t>(high - low) * 0x9E3779B97F4A7C15ULL
+    return graph.buckets + ((mixed >> 33) + low & graph.mask)
 
 
 cdef inline int find_edge(const Adjacency* graph, int u, int v) noexcept nogil:

@@ -250,7 +250,7 @@ def _tighten(problem: Problem, goal: _Goal, tighteners: list[Tightener], budget:
     assert problem.p is not None
     kind, points = problem.kind, problem.p.points
     problem = with_shares(contracted(unrounded(problem))).replace(outputs=(kind.good, kind.bad))
-    parts = independent_parts(problem, budget)
+    parts = [part for part, _ in independent_parts(problem, budget)]
     budget.progress.start("tightening", _STEPS * points)
     for point in range(points):
         tighteners.append(Tightener(parts, point, goal.wanted, goal.judge, budget))

@@ -62,11 +62,7 @@ class Curve:
         self, problem: Problem, laws: Laws, lanes: int, chance: float, budget: Budget
     ) -> None:
         self.problem, self.laws, self.parts = problem, laws, []
-        # Each edge's number stands in for its p, so that a part tells which edges it has.
-        numbered = problem.replace(p=Probabilities(np.arange(problem.m), True))
-        for part in independent_parts(numbered, budget):
-            assert part.p is not None
-            edges = part.p.values
+        for part, edges in independent_parts(problem, budget):
             law, factor = laws.law[edges], laws.factor[edges]
             shared = len(edges) > 0 and not np.ptp(law) and not np.ptp(factor)
             edges = edges[:1] if shared else edges

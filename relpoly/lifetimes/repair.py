@@ -209,13 +209,10 @@ class _LongRun(NamedTuple):
 def _long_run(problem: Problem, edges: _Edges, budget: Budget) -> _LongRun:
     assert problem.p is not None
     rational = problem.p.rational
-    # Each edge's number stands in for its p, so that a part tells which edges it has.
-    numbered = problem.replace(p=Probabilities(np.arange(problem.m), True))
     columns = [x.astype(problem.p.values.dtype) for x in edges.padded(problem.m)]
     found = []
-    for part in independent_parts(numbered, budget):
-        assert part.p is not None
-        q, p, failures = (x[part.p.values] for x in columns)
+    for part, inside in independent_parts(problem, budget):
+        q, p, failures = (x[inside] for x in columns)
         own = _Edges(Probabilities(q, True, (), rational), p, failures)
         found.append(_of_part(part.replace(p=own.q), own, budget))
     return reduce(_LongRun.both, found)

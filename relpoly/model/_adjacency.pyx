@@ -1,6 +1,7 @@
 """Reads the edges of a NetworkX graph. In Python that can take longer than the index itself."""
 
 cimport cython
+from cpython.bytearray cimport PyByteArray_Resize
 
 from numpy import dtype, ndarray
 
@@ -18,6 +19,7 @@ cdef inline dict as_dict(mapping):
 @cython.final
 cdef class Reader:
     cdef bytearray ends     # two ints an edge
+    cdef Py_ssize_t edges
     cdef tuple marks
     cdef bint marked
     cdef object check
@@ -30,9 +32,11 @@ cdef class Reader:
         return 0
 
     cdef int add(self, int u, int v, attributes) except -1:
-        cdef int[2] pair = [u, v]
-        self.ends += (<char*>pair)[:sizeof(pair)]
-        for mark in self.marks:
+        PyByteArray_Resize(self.ends, 2 * (self.edges + 1) * sizeof(int))
+        cdef int* pair = <int*><char*>self.ends + 2 * self.edges
+        pair[0], pair[1] = u, v
+        self.edges += 1
+        for mark in self.marks if attributes else ():
             self.marked |= mark in attributes
         return self.step()
 
@@ -59,5 +63,4 @@ def read_adjacency(G, tuple marks, check):
                 reader.add(u, v, between)
         seen[u] = True
         reader.step()
-    ends = ndarray((len(reader.ends) // (2 * sizeof(int)), 2), INDEX, reader.ends)
-    return index, ends, reader.marked
+    return index, ndarray((reader.edges, 2), INDEX, reader.ends), reader.marked

@@ -24,7 +24,7 @@ def as_network(G: Graph, directed: bool | str | None = None) -> Network:
     """Validate any accepted graph input, and its directions. ``G`` is not changed."""
     if isinstance(G, Network):
         return G
-    if not isinstance(directed, bool | np.bool_ | str | None):
+    if directed is not None and not isinstance(directed, bool | np.bool_ | str):
         raise InputError(f"directed must be True, False or an attribute's name, not {directed!r}")
     network = _read(G, directed)
     if not network.index:

@@ -24,9 +24,9 @@ NEVER_FAILS, FAILS_WITH = "never_fails", "fails_with"
 """The edge attributes that mark a sure edge, and edges that are one element."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Network:
-    """A multigraph on the nodes ``0 .. n - 1``."""
+    """A multigraph on the nodes ``0 .. n - 1``. It is never changed."""
 
     index: dict[Hashable, int]
     """The number of each node label, in the order of ``list(G)``."""

@@ -26,6 +26,7 @@ Rational: TypeAlias = Fraction | Decimal
 Curve: TypeAlias = list[Any] | tuple[Any, ...] | range | NDArray[Any]
 PerElement: TypeAlias = str | Mapping[Any, Any]
 
+_REALS = (float, int, numbers.Real, Decimal)  # the first two are far quicker to tell
 _RATIONALS = (Fraction, mpq, Decimal)
 
 
@@ -110,7 +111,7 @@ class Probabilities:
 
 
 def is_real(value: object) -> bool:
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    return isinstance(value, _REALS) and not isinstance(value, bool)
 
 
 def to_rational(value: Any) -> Any:
@@ -122,6 +123,13 @@ def to_rational(value: Any) -> Any:
     if isinstance(value, numbers.Rational):  # such as SymPy's
         return mpq(int(value.numerator), int(value.denominator))
     return mpq(float(value))
+
+
+def as_rationals(values: NDArray[Any]) -> NDArray[Any]:
+    """The same for a line of floats or integers. A line of ``mpq`` stays as it is."""
+    if values.dtype == object:
+        return values
+    return np.array([mpq(x) for x in polled(values.tolist())], dtype=object)
 
 
 def check_probability(value: Any, what: str) -> None:
@@ -215,7 +223,7 @@ def _suspects(values: list[Any]) -> Iterator[int]:
 def collect(values: list[Any], per_element: bool, shape: tuple[int, ...]) -> Probabilities:
     """The answer is exact if some value is a rational and none is a float."""
     kinds = set(map(type, values))
-    if all(issubclass(kind, float | numbers.Integral) for kind in kinds):
+    if kinds == {float} or all(issubclass(kind, float | numbers.Integral) for kind in kinds):
         return Probabilities(np.array(values, dtype=np.float64), per_element, shape)
     rationals = {kind for kind in kinds if issubclass(kind, _RATIONALS)}
     array = np.array([to_rational(value) for value in polled(values)], dtype=object)

@@ -34,11 +34,11 @@ from .network import FAILS_WITH, NEVER_FAILS, Graph, Indices, Network
 from .numbers import (
     Probabilities,
     Probability,
+    as_rationals,
     as_weight,
     collect,
     edge_probabilities,
     node_probabilities,
-    to_rational,
 )
 from .problem import Origin, Problem
 
@@ -179,8 +179,7 @@ def _in_one_arithmetic(problem: Problem) -> Problem:
         if other is not None and not other.exact:
             if np.any((other.unrounded or other).values % 1 != 0):
                 return problem.replace(p=p.rounded())
-            values = np.array([to_rational(x) for x in other.values], dtype=object)
-            exact = Probabilities(values, other.per_element, (), p.rational)
+            exact = Probabilities(as_rationals(other.values), other.per_element, (), p.rational)
             problem = problem.replace(**{name: exact})
     return problem
 

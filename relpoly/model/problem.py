@@ -29,7 +29,7 @@ from .measures import (
     Output,
 )
 from .network import Indices, Mask, Network
-from .numbers import Floats, Probabilities
+from .numbers import Floats, Probabilities, as_rationals
 
 ONE = 0
 """The row of the constant 1. An edge or a node that reads it never fails."""
@@ -227,11 +227,11 @@ class Problem:
 
     def exact_inputs(self, point: int = 0) -> tuple[list[Any], Any]:
         """The inputs as rationals, and a common denominator of the outputs if ``p`` is exact."""
-        rows = self.inputs(point, _rationals).tolist()
+        rows = self.inputs(point, as_rationals).tolist()
         factors = [mpz(1)]
         for p, at, _ in self._probabilities(point):
             repeats = 1 if p.per_element else self.size if p is self.p else self.n
-            factors += [x.denominator**repeats for x in _rationals(p.at(at))]
+            factors += [x.denominator**repeats for x in as_rationals(p.at(at))]
         if self.weighted and self.weights is not None:
             factors.append(lcm(*(w.denominator for w in self.weights)) ** self.tokens)
         while len(factors) > 1:  # in pairs, so that the factors are of like size
@@ -291,12 +291,6 @@ def _pair_rows(p: Probabilities | None, count: int, row: int) -> Indices:
     if p is not None and p.per_element:
         return np.arange(row, row + 2 * count, 2, dtype=np.int32)
     return np.array([row], dtype=np.int32).repeat(count)
-
-
-def _rationals(values: NDArray[Any]) -> NDArray[Any]:
-    if values.dtype == object:
-        return values
-    return np.array([mpq(x) for x in polled(values.tolist())], dtype=object)
 
 
 def _any(mask: Mask | None) -> Mask | None:

@@ -8,10 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 from gmpy2 import mpq
-from numpy.typing import NDArray
 
 from ...model.errors import InputError
-from ...model.numbers import Floats, is_real, to_rational
+from ...model.numbers import Floats, as_rationals, is_real, to_rational
 from ...model.problem import VARIABLE, Problem
 from ...runtime.polling import polled
 
@@ -127,7 +126,7 @@ def bounded_inputs(problem: Problem, point: int) -> Interval:
     """The input rows at one point of ``p``."""
     chances = problem.replace(weights=None)
     if any(p and p.exact for p in (problem.p, problem.node_p, problem.group_p)):
-        inputs = Interval.around(chances.inputs(point, _rationals).tolist())
+        inputs = Interval.around(chances.inputs(point, as_rationals).tolist())
     else:
         inputs = _around_complements(chances.float_inputs(point))
     if not problem.weighted or problem.weights is None:
@@ -142,7 +141,3 @@ def _around_complements(inputs: Floats) -> Interval:
     error = np.where(inputs >= other, (1 - inputs) - other, 0)
     low = np.where(error < 0, np.nextafter(inputs, 0), inputs)
     return Interval(low, np.where(error > 0, np.nextafter(inputs, 1), inputs))
-
-
-def _rationals(values: NDArray[Any]) -> NDArray[Any]:
-    return np.array([mpq(x) for x in polled(values.tolist())], dtype=object)

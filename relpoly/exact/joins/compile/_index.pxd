@@ -2,8 +2,6 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from relpoly.exact.joins.rules._rule cimport Batch
-
 cdef extern from "exact/joins/compile/index.h" nogil:
     enum:
         BUCKET
@@ -16,11 +14,12 @@ cdef extern from "exact/joins/compile/index.h" nogil:
         uint32_t rows
         int words
 
+    ctypedef struct Keys:
+        const uint64_t* keys
+        size_t stride, word_stride
+
     void index_refill(Index* index, uint32_t count)
-    int index_batch(
-        int level, Index* index, const Batch* batch, uint64_t pairs, uint32_t* live, uint32_t* found
-    )
-    void index_letters(
-        int level, Index* index, const uint64_t* letters, size_t stride, int count, uint32_t* found
+    int index_keys(
+        int level, Index* index, Keys given, uint64_t chosen, uint32_t* live, uint32_t* found
     )
     uint32_t lowest_bit(uint64_t bits)

@@ -7,7 +7,7 @@ from relpoly.exact.joins.replay._sinks cimport Move
 from relpoly.exact.joins.rules._rule cimport TILE, Batch, Entries, Found, Rule
 from relpoly.runtime._arena cimport Arena
 
-from ._index cimport index_batch, index_letters
+from ._index cimport Keys, index_keys
 from ._tables cimport make_room
 
 from relpoly.model.errors import LimitExceeded
@@ -82,10 +82,11 @@ cdef class Shard(Taker):
         cdef Table* out = &self.table
         cdef const Term* enough = self.terms + <int>ENOUGH_TERMS
         cdef uint32_t known = out.rows
+        cdef Keys keys = Keys(&batch.key[0][0], 1, TILE)
         cdef Found found
         cdef int k
         self._make_room(batch.count)
-        found.count = index_batch(self.rule.level, &self.index, batch, pairs, found.pair, found.row)
+        found.count = index_keys(self.rule.level, &self.index, keys, pairs, found.pair, found.row)
         out.rows = self.index.rows
         if not out.several:
             out.entries = out.rows
@@ -104,6 +105,7 @@ cdef class Shard(Taker):
         cdef Table* out = &self.table
         cdef const Term* enough = self.terms + <int>ENOUGH_TERMS
         cdef size_t stride = letter_words(out), words = out.words, now, k
+        cdef uint32_t live[TILE]
         cdef uint32_t found[TILE]
         cdef uint32_t known
         cdef Several several
@@ -113,7 +115,10 @@ cdef class Shard(Taker):
         while count:
             now, known = min(count, <size_t>TILE), out.rows
             self._make_room(now)
-            index_letters(self.rule.level, &self.index, letters, stride, now, found)
+            index_keys(
+                self.rule.level, &self.index, Keys(letters, stride, 1), ~0ULL >> (TILE - now), live,
+                found,
+            )
             out.rows = self.index.rows
             if out.several:
                 clear_entries(out, known)

@@ -87,22 +87,27 @@ typedef struct {
 
 #define KEY(k, w) given.keys[(k) * given.stride + (w) * given.word_stride]
 
-/* Puts in `found` the table's row for each of up to TILE keys. The table has room for them all.
+#define INDEX_PARAMETERS \
+    Index *index, const Keys given, uint64_t chosen, uint32_t *live, uint32_t *found
+#define INDEX_ARGUMENTS index, given, chosen, live, found
+
+/* Lists in `live` the keys that have a bit in `chosen`, and in `found` the table's row for each.
+ * Returns how many there are. The table has room for them all.
  *
  * Whether a key is new cannot be predicted, so no pass branches on it. The search stores nothing
  * in the index, so that its loads overlap. */
-VECTOR_INLINE void index_keys(
-    Index *index, const Keys given, int lives, uint32_t *found, const int words, Place place_of
-) {
+VECTOR_INLINE int index_keys_body(INDEX_PARAMETERS, const int words, Place place_of) {
     const Index local = *index;
     const uint32_t row_mask = (1u << local.row_bits) - 1;
     uint32_t hash[TILE], *entry[TILE], rows = local.rows;
-    uint64_t fresh = 0, differ = 0;
+    uint64_t key[MAX_WORDS][TILE], fresh = 0, differ = 0;
+    int lives = 0;
 
-    for (int k = 0; k < lives; k++) {
+    for (; chosen; chosen &= chosen - 1, lives++) {
+        const uint32_t r = live[lives] = lowest_bit(chosen);
         uint32_t mixed = 0;
-        for (int w = 0; w < words; w++) mixed = hash_word(mixed, KEY(k, w));
-        VECTOR_PREFETCH(entry[k] = index_home(&local, hash[k] = mixed));
+        for (int w = 0; w < words; w++) mixed = hash_word(mixed, key[w][lives] = KEY(r, w));
+        VECTOR_PREFETCH(entry[lives] = index_home(&local, hash[lives] = mixed));
     }
     for (int k = 0; k < lives; k++) {
         const unsigned place = place_of(entry[k], hash[k] << local.row_bits, row_mask);
@@ -115,10 +120,10 @@ VECTOR_INLINE void index_keys(
         const uint32_t k = lowest_bit(fresh);
         if (*entry[k]) {    /* the bucket is full, or an earlier key of this batch came first */
             index->rows = rows;
-            found[k] = index_find(index, hash[k], &KEY(k, 0), given.word_stride);
+            found[k] = index_find(index, hash[k], &key[0][k], TILE);
             rows = index->rows;
         } else {
-            for (int w = 0; w < words; w++) local.keys[(size_t)rows * words + w] = KEY(k, w);
+            for (int w = 0; w < words; w++) local.keys[(size_t)rows * words + w] = key[w][k];
             found[k] = rows++;
             *entry[k] = hash[k] << local.row_bits | rows;
         }
@@ -126,26 +131,9 @@ VECTOR_INLINE void index_keys(
     index->rows = rows;
     /* A tag can match by chance. */
     for (int k = 0; k < lives; k++) for (int w = 0; w < words; w++)
-        differ |= local.keys[(size_t)found[k] * words + w] ^ KEY(k, w);
+        differ |= local.keys[(size_t)found[k] * words + w] ^ key[w][k];
     for (int k = 0; differ && k < lives; k++)
-        found[k] = index_find(index, hash[k], &KEY(k, 0), given.word_stride);
-}
-
-#define BATCH_PARAMETERS \
-    Index *index, const Batch *batch, uint64_t pairs, uint32_t *live, uint32_t *found
-#define BATCH_ARGUMENTS index, batch, pairs, live, found
-
-/* Lists in `live` the batch's pairs that have a bit in `pairs`, and finds their rows. Returns how
- * many there are. */
-VECTOR_INLINE int index_batch_body(BATCH_PARAMETERS, const int words, Place place_of) {
-    uint64_t key[MAX_WORDS][TILE];
-    const Keys given = {key[0], 1, TILE};
-    int lives = 0;
-    for (; pairs; pairs &= pairs - 1, lives++) {
-        const uint32_t r = live[lives] = lowest_bit(pairs);
-        for (int w = 0; w < words; w++) key[w][lives] = batch->key[w][r];
-    }
-    index_keys(index, given, lives, found, words, place_of);
+        found[k] = index_find(index, hash[k], &key[0][k], TILE);
     return lives;
 }
 
@@ -170,41 +158,18 @@ VECTOR_AVX2 static inline unsigned place_avx2(
     return lowest_bit(_mm256_movemask_ps(_mm256_castsi256_ps(stop)) | 1 << BUCKET);
 }
 
-VECTOR_AVX2 static int index_batch_avx2(BATCH_PARAMETERS) {
-    if (index->words == 1) return index_batch_body(BATCH_ARGUMENTS, 1, place_avx2);
-    if (index->words == 2) return index_batch_body(BATCH_ARGUMENTS, 2, place_avx2);
-    return index_batch_body(BATCH_ARGUMENTS, index->words, place_avx2);
-}
-
-VECTOR_AVX2 static void index_letters_avx2(
-    Index *index, const uint64_t *letters, size_t stride, int count, uint32_t *found
-) {
-    const Keys given = {letters, stride, 1};
-    if (index->words == 1) index_keys(index, given, count, found, 1, place_avx2);
-    else if (index->words == 2) index_keys(index, given, count, found, 2, place_avx2);
-    else index_keys(index, given, count, found, index->words, place_avx2);
+VECTOR_AVX2 static int index_keys_avx2(INDEX_PARAMETERS) {
+    if (index->words == 1) return index_keys_body(INDEX_ARGUMENTS, 1, place_avx2);
+    if (index->words == 2) return index_keys_body(INDEX_ARGUMENTS, 2, place_avx2);
+    return index_keys_body(INDEX_ARGUMENTS, index->words, place_avx2);
 }
 #endif
 
-static inline int index_batch(int level, BATCH_PARAMETERS) {
+static inline int index_keys(int level, INDEX_PARAMETERS) {
 #if VECTOR_X86
-    if (level) return index_batch_avx2(BATCH_ARGUMENTS);
+    if (level) return index_keys_avx2(INDEX_ARGUMENTS);
 #endif
-    return index_batch_body(BATCH_ARGUMENTS, index->words, place_portable);
-}
-
-/* Finds the rows of `count` keys that lie `stride` words apart. */
-static inline void index_letters(
-    int level, Index *index, const uint64_t *letters, size_t stride, int count, uint32_t *found
-) {
-    const Keys given = {letters, stride, 1};
-#if VECTOR_X86
-    if (level) {
-        index_letters_avx2(index, letters, stride, count, found);
-        return;
-    }
-#endif
-    index_keys(index, given, count, found, index->words, place_portable);
+    return index_keys_body(INDEX_ARGUMENTS, index->words, place_portable);
 }
 
 #endif

@@ -21,7 +21,7 @@ from ._rule cimport MASS, NO_ROW, ONE, Batch, EdgeCase, NodeTerm, Reading, Table
 import numpy as np
 
 from relpoly.exact.joins.plan import growth
-from relpoly.exact.joins.rules.arcs import arcs_on_no_cycle
+from relpoly.graphs.reach import on_no_cycle
 from relpoly.model.measures import Output
 
 
@@ -37,7 +37,7 @@ cdef class Outage(Relations):
         self.guess_bits, self.output = 2, Output.OUTAGE
         self.weight_rows = self.hold(problem.z_row + np.arange(problem.n, dtype=np.int32))
         if self.one_way != NULL:
-            self.rooted_mask = arcs_on_no_cycle(problem)
+            self.rooted_mask = on_no_cycle(problem.n, problem.ends, problem.one_way, problem.root)
             flags = self.rooted_mask.view(np.uint8)
             self.rooted = &flags[0]
 

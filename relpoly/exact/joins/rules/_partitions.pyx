@@ -18,7 +18,7 @@ cdef class Partitions(Rule):
         self.guess_bits = self.layout.mortal = mortal
         self.work_size = sizeof(Tile)
         # A slot gets the bits that its highest label needs, all in one byte.
-        for s in range(MAX_SLOTS):
+        for s in range(min(n + 1, <int>MAX_SLOTS)):
             self.layout.slot[s].own = (s + mortal) << self.layout.mark
             bits = 0
             while (self.layout.slot[s].own + self.layout.mark) >> bits:

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from ....graphs._strong import strong_components
+from ....graphs.reach import on_the_way, with_sure_tails
 from ....model.measures import Output
-from ....model.network import Indices, Mask
+from ....model.network import Indices
 from ....model.problem import Problem
-from ....runtime._arena import Arena
-from ....runtime.budget import Budget
 
 
 def fewest_arcs(problem: Problem) -> Problem:
@@ -25,16 +23,11 @@ def fewest_arcs(problem: Problem) -> Problem:
         return problem
     n, root, ends, one_way = problem.n, problem.root, problem.ends.copy(), problem.one_way
     about_terminals = problem.outputs[0] in (Output.CONNECTED, Output.DISCONNECTED)
-    targets = np.arange(n) if problem.terminals is None else problem.terminals
+    targets = np.arange(n, dtype=np.int32) if problem.terminals is None else problem.terminals
     ends[one_way & (ends[:, 1] == root), 0] = root
-    with Arena(Budget({}), "planning") as arena:
-        if about_terminals:
-            tail, head = strong_components(arena, n, _arcs(ends, one_way, root))[ends].T
-            ends[one_way & (tail != head) & np.isin(ends[:, 0], targets), 0] = root
-        back = np.column_stack((targets, np.full_like(targets, root)))
-        walks = np.vstack((_arcs(ends, one_way, root), back), dtype=np.int32)
-        component = strong_components(arena, n, walks)
-    useless = (component[ends] != component[root]).any(axis=1)
+    if about_terminals:
+        ends = with_sure_tails(n, ends, one_way, root, targets)
+    useless = ~on_the_way(n, ends, one_way, root, targets)[ends].all(axis=1)
     ends[useless, 1] = ends[useless, 0]
     one_way = one_way & (ends[:, 0] != root) & (ends[:, 0] != ends[:, 1])
     kept, opposite = _opposite_arcs(problem, np.flatnonzero(one_way).astype(np.int32))
@@ -44,22 +37,6 @@ def fewest_arcs(problem: Problem) -> Problem:
         return problem.replace(ends=ends, one_way=one_way)
     # Among two-way edges, the root of a problem about terminals is a terminal like any other.
     return problem.replace(ends=ends, one_way=None, root=-1 if about_terminals else root)
-
-
-def arcs_on_no_cycle(problem: Problem) -> Mask:
-    """The one-way links from whose head no way leads back, except through the root."""
-    assert problem.one_way is not None
-    arcs = _arcs(problem.ends, problem.one_way, problem.root)
-    with Arena(Budget({}), "planning") as arena:
-        tail, head = strong_components(arena, problem.n, arcs)[problem.ends].T
-    on_no_cycle: Mask = problem.one_way & (tail != head)
-    return on_no_cycle
-
-
-def _arcs(ends: Indices, one_way: Mask, root: int) -> Indices:
-    """Each way that an edge can be used."""
-    arcs = np.vstack((ends, ends[~one_way, ::-1]))
-    return arcs.compress(arcs[:, 1] != root, axis=0)
 
 
 def _opposite_arcs(problem: Problem, arcs: Indices) -> tuple[Indices, Indices]:
