@@ -95,13 +95,6 @@ def laplace_monte_carlo(
     float or numpy.ndarray
         An approximation with no bound on its error, in the shape of ``p``.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
-
     References
     ----------
     X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and
@@ -145,13 +138,6 @@ def cut_set_counts(
     -------
     tuple of gmpy2.mpfr
         One count for each number of failed elements. These numbers do not overflow.
-
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
 
     References
     ----------

@@ -155,11 +155,6 @@ def degree_bound(G: Graph, p: Probability) -> float | Fraction | NDArray[Any]:
     float, Fraction or numpy.ndarray
         By the kind of ``p``.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-
     Notes
     -----
     The time is linear in the edges, but for a sort.

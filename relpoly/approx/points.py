@@ -11,28 +11,22 @@ from ..model.reference import public_with
 Point: TypeAlias = float | Rational
 Approximation: TypeAlias = float | Floats
 
-an_approximation = public_with(
-    """
+an_approximation = public_with("""
+Parameters
+----------
+p : float or array
+    The probability that an element works. A list or array gives a curve.
+
 Returns
 -------
 float or numpy.ndarray
     An approximation with no bound on its error, in the shape of ``p``.
 
-Raises
-------
-InputError
-    If an argument is invalid.
-
 References
 ----------
 X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and
 Applications to Network Robustness*.
-""",
-    """
-p : float or array
-    The probability that an element works. A list or array gives a curve.
-""",
-)
+""")
 
 
 def evaluate(formula: Callable[[Floats], Any], p: Probability) -> Approximation:

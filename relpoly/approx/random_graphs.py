@@ -56,11 +56,6 @@ def erdos_renyi_crossing(n1: int, density1: float, n2: int, density2: float) -> 
     float or None
         ``None`` if the curves do not cross in (0, 1).
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-
     References
     ----------
     X. Liu, R. Kooij and P. Van Mieghem, *Node Reliability: Approximation, Upper Bounds, and

@@ -28,7 +28,7 @@ Terms = Sequence[Any]
 """On the interval (low, high): ascending in t, where p = (high + low * t) / (1 + t)."""
 
 
-@public_with("", UNBATCHED)
+@public_with(UNBATCHED)
 def crossings(a: Polynomial, b: Polynomial, **limits: Unpack[Limits]) -> list[float]:
     """Every p in (0, 1) where ``a - b`` changes sign, in ascending order.
 
@@ -50,8 +50,6 @@ def crossings(a: Polynomial, b: Polynomial, **limits: Unpack[Limits]) -> list[fl
     ------
     InputError
         If ``a`` or ``b`` is not a polynomial.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----

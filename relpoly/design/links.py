@@ -76,8 +76,6 @@ def add_links(
     ------
     InputError
         If an argument is invalid, or there is no room for ``k`` links.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----

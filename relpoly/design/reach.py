@@ -80,8 +80,6 @@ def reachability(
 
     Raises
     ------
-    InputError
-        If an argument is invalid.
     LimitExceeded
         If the work is past a limit. With ``tolerance``, it gives the distance that was reached.
 
@@ -130,8 +128,6 @@ def pairwise(G: Graph, p: Probability, **keywords: Unpack[Keywords]) -> NDArray[
     ------
     InputError
         If an argument is invalid, or links are one-way.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----

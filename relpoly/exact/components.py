@@ -31,13 +31,6 @@ def component_distribution(G: Graph, p: Probability, **limits: Unpack[Limits]) -
         gives a row for each of its values. Rationals give exact rationals. Floats keep their
         relative accuracy down to about 1e-300.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
-
     Notes
     -----
     The cost is that of `atr`, times at most the square of the number of nodes.

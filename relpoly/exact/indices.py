@@ -50,8 +50,6 @@ Raises
 ------
 InputError
     If an argument is invalid, or the method does not serve the request.
-LimitExceeded
-    If the work is past a limit.
 
 Notes
 -----
@@ -430,8 +428,6 @@ def unreliability(
     ------
     InputError
         If an argument is invalid, or the method does not serve the request.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----

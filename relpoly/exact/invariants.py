@@ -66,13 +66,6 @@ def parity(
     tuple of gmpy2.mpz
         One for each power of p, from 0 to m.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
-
     Notes
     -----
     The cost is that of the whole reliability polynomial.
@@ -113,13 +106,6 @@ def domination(
     -------
     gmpy2.mpz
         The coefficient of ``p**m`` in the reliability.
-
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----
@@ -171,13 +157,6 @@ def chromatic_polynomial(
     tuple of gmpy2.mpz
         Entry k is the coefficient of ``h**k``.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
-
     Notes
     -----
     The cost is exponential in the width of the graph, with one evaluation for each coefficient.
@@ -216,13 +195,6 @@ def minimum_domination(G: Graph, **limits: Unpack[Limits]) -> mpz:
     gmpy2.mpz
         Zero or more.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
-
     Notes
     -----
     The cost is that of one `domination`.
@@ -258,13 +230,6 @@ def tutte_polynomial(G: Graph, **limits: Unpack[Limits]) -> dict[tuple[int, int]
     -------
     dict
         From pairs of powers, in ascending order, to ``gmpy2.mpz`` coefficients.
-
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----

@@ -55,13 +55,6 @@ def outage_distribution(
         for each of its values. Rationals give exact rationals. Floats keep their relative
         accuracy down to about 1e-300, in the last entry too.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
-
     Notes
     -----
     The cost is linear in the edges, exponential in the width of the graph, and up to quadratic

@@ -48,7 +48,7 @@ class MinimumCuts:
     count: int
 
 
-@public_with("", UNBATCHED)
+@public_with(UNBATCHED)
 def minimum_cuts(G: Graph, **limits: Unpack[Limits]) -> MinimumCuts:
     """The size and the number of the minimum edge cuts of a multigraph.
 
@@ -64,8 +64,6 @@ def minimum_cuts(G: Graph, **limits: Unpack[Limits]) -> MinimumCuts:
     ------
     InputError
         If the graph is invalid or directed.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----
@@ -103,7 +101,7 @@ def asymptotic_unreliability(G: Graph, q: Curve, **limits: Unpack[Limits]) -> ND
 def asymptotic_unreliability(
     G: Graph, q: PerElement, **limits: Unpack[Limits]
 ) -> float | Fraction: ...
-@public_with("", UNBATCHED)
+@public_with(UNBATCHED)
 def asymptotic_unreliability(
     G: Graph, q: Probability, **limits: Unpack[Limits]
 ) -> float | Fraction | NDArray[Any]:
@@ -123,13 +121,6 @@ def asymptotic_unreliability(
     -------
     float, Fraction or numpy.ndarray
         By the kind of ``q``. A value that is too small for a float is 0.0, with a warning.
-
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----

@@ -242,7 +242,7 @@ class Polynomial:
         """
         return expansion.integral(self._expansion) / self._denominator
 
-    @public_with("", UNBATCHED)
+    @public_with(UNBATCHED)
     def roots(self, **limits: Unpack[Limits]) -> NDArray[np.complex128]:
         """All complex roots in p, sorted, each repeated by its multiplicity.
 
@@ -258,8 +258,6 @@ class Polynomial:
         ------
         InputError
             If the polynomial is zero.
-        LimitExceeded
-            If the work is past a limit.
 
         Notes
         -----

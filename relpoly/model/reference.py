@@ -1,4 +1,4 @@
-"""Completes what ``help`` shows of a public function: its real keywords and shared parameters."""
+"""Completes what ``help`` shows of a public function: its real keywords and shared text."""
 
 import inspect
 import re
@@ -8,6 +8,8 @@ from typing import Any, TypeVar, get_args
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = """
+Parameters
+----------
 G : graph
     A NetworkX graph, pairs of nodes, a table of edges or a symmetric matrix. Parallel edges
     fail independently.
@@ -27,8 +29,6 @@ measure : measure, optional
     Which index is meant, such as ``KTerminal([a, b])``. Default: ``AllTerminal()``.
 port : relpoly.ports.Port
     A network with two poles, from `arc`, `series`, `parallel` and the like.
-ax : matplotlib.axes.Axes, optional
-    Where to draw. Default: a new figure.
 rng : int or numpy.random.Generator, optional
     The source of randomness. The same seed gives the same result for any ``workers``.
 node_p : float, rational, mapping or str, optional
@@ -53,52 +53,46 @@ executor : concurrent.futures.Executor or distributed.Client, optional
     Receives the batches of work in place of local threads.
 checkpoint : path, optional
     A directory that keeps finished batches, so that a later call resumes.
+
+Raises
+------
+InputError
+    If an argument is invalid.
+LimitExceeded
+    If the work is past a limit.
 """
-_HEADING = r"^\S[^\n]*\n-+\n|\Z"  # or the end of the text
-_PARAMETERS = re.compile(rf"^Parameters\n-+\n(.*?)\n*(?={_HEADING})", re.MULTILINE | re.DOTALL)
-_NEXT_SECTION = re.compile(_HEADING, re.MULTILINE)
+_ORDER = (
+    "",
+    "Parameters",
+    "Returns",
+    "Yields",
+    "Raises",
+    "Warns",
+    "See Also",
+    "Notes",
+    "References",
+    "Examples",
+)
+"""Of a docstring's sections. The first, which has no heading, is the summary."""
 
 
-def _entries(text: str) -> dict[str, str]:
-    """The entries of a Parameters section by name. ``a, b : int`` is found under both."""
-    found = {}
-    for entry in re.findall(r"^\S.*(?:\n+ .*)*", text, re.MULTILINE):
-        for name in entry.split("\n")[0].split(" : ")[0].split(", "):
-            found[name.lstrip("*")] = entry
-    return found
+def public_with(*family: str) -> Callable[[Function], Function]:
+    """Completes a function's signature and its NumPy-style docstring. Calls are not wrapped.
 
-
-_SHARED_ENTRIES = _entries(_SHARED)
-
-
-def public(function: Function, entries: str = "") -> Function:
-    """Complete a function's signature and its NumPy-style docstring. Calls are not wrapped.
-
-    ``**keywords: Unpack[SomeTypedDict]`` is shown as the keywords that it stands for. A parameter
-    that the docstring leaves out gets its description from ``entries``, or else the shared one.
+    ``**keywords: Unpack[SomeTypedDict]`` is shown as the keywords that it stands for. A section,
+    a parameter or an error that the docstring leaves out comes from the texts of its ``family``,
+    or else from the text that all functions share.
     """
-    signature = inspect.signature(function)
-    parameters = [x for given in signature.parameters.values() for x in _spelled_out(given)]
-    function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-    if function.__doc__:  # python -OO drops it
-        names = [parameter.name for parameter in parameters]
-        function.__doc__ = _with_parameters(
-            inspect.cleandoc(function.__doc__) + "\n", names, entries
-        )
-    return function
-
-
-def public_with(sections: str, entries: str = "") -> Callable[[Function], Function]:
-    """``public``, for functions whose docstrings share the ``sections`` after the parameters."""
+    shared = [_sections(text) for text in (_SHARED, *family)]
 
     def complete(function: Function) -> Function:
-        if function.__doc__:
-            text = inspect.cleandoc(function.__doc__) + "\n"
-            place = _PARAMETERS.search(text) or _NEXT_SECTION.search(text)
-            assert place is not None
-            at = place.end() if place.re is _PARAMETERS else place.start()
-            function.__doc__ = f"{text[:at]}{sections.lstrip()}\n{text[at:]}"
-        return public(function, entries)
+        signature = inspect.signature(function)
+        parameters = [x for given in signature.parameters.values() for x in _spelled_out(given)]
+        function.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        if function.__doc__:  # python -OO drops it
+            layers = [*shared, _sections(inspect.cleandoc(function.__doc__))]
+            function.__doc__ = _merged(layers, [x.name for x in parameters if x.name != "self"])
+        return function
 
     return complete
 
@@ -118,13 +112,35 @@ def _spelled_out(parameter: inspect.Parameter) -> list[inspect.Parameter]:
     ]
 
 
-def _with_parameters(text: str, names: list[str], common: str) -> str:
-    own = _PARAMETERS.search(text)
-    known = _SHARED_ENTRIES | _entries(common) | _entries(own[1] if own else "")
-    entries = dict.fromkeys(known[name] for name in names if name in known)
-    if not entries:
-        return text
-    place = own or _NEXT_SECTION.search(text)
-    assert place is not None
-    before, after = text[: place.start()], text[place.end() if own else place.start() :]
-    return "\n".join((before.rstrip(), "", "Parameters", "-" * 10, *entries, "", after))
+def _sections(text: str) -> dict[str, str]:
+    parts = ["", *re.split(r"^(\S.*)\n-+\n", text, flags=re.MULTILINE)]
+    return {heading: body.strip() for heading, body in zip(parts[::2], parts[1::2], strict=True)}
+
+
+def _entries(layers: list[dict[str, str]], heading: str) -> dict[str, str]:
+    """The entries of a section by name. ``a, b : int`` is found under both."""
+    text = "\n".join(layer.get(heading, "") for layer in layers)
+    return {
+        name.lstrip("*"): entry
+        for entry in re.findall(r"^\S.*(?:\n+ .*)*", text, re.MULTILINE)
+        for name in entry.split("\n")[0].split(" : ")[0].split(", ")
+    }
+
+
+def _merged(layers: list[dict[str, str]], names: list[str]) -> str:
+    """Later layers take the place of earlier ones. ``names`` are those of the parameters."""
+    sections = {heading: body for layer in layers for heading, body in layer.items()}
+    known = _entries(layers, "Parameters")
+    sections["Parameters"] = "\n".join(dict.fromkeys(known[x] for x in names if x in known))
+    likely = {"InputError": bool(names), "LimitExceeded": "time_limit" in names}
+    errors = {k: v for k, v in _entries(layers[:1], "Raises").items() if likely[k]}
+    sections["Raises"] = "\n".join((errors | _entries(layers[1:], "Raises")).values())
+    return "\n".join(
+        f"{heading}\n{'-' * len(heading)}\n" * bool(heading) + sections[heading] + "\n"
+        for heading in sorted(sections, key=_ORDER.index)
+        if sections[heading]
+    )
+
+
+public = public_with()
+"""The same for a function of no family."""

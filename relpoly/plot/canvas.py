@@ -5,11 +5,25 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError
+from ..model.reference import public_with
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BAND_OPACITY = 0.25
+
+a_plot = public_with("""
+Parameters
+----------
+ax : matplotlib.axes.Axes, optional
+    Where to draw. Default: a new figure.
+label : optional
+    The curve's name in the legend.
+
+Returns
+-------
+matplotlib.axes.Axes
+""")
 
 
 def axes(ax: Axes | None) -> Axes:

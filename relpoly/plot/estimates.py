@@ -8,14 +8,13 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.numbers import as_points
-from ..model.reference import public
-from .canvas import BAND_OPACITY, axes, finish, legend_label
+from .canvas import BAND_OPACITY, a_plot, axes, finish, legend_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@public
+@a_plot
 def estimate(result: Any, *, label: object = None, ax: Axes | None = None) -> Axes:
     """Draw an estimated curve in its confidence band, or one estimate with an error bar.
 
@@ -23,12 +22,6 @@ def estimate(result: Any, *, label: object = None, ax: Axes | None = None) -> Ax
     ----------
     result : Estimate
         From `relpoly.estimate`, with the same p for all edges.
-    label : optional
-        The curve's name in the legend.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------

@@ -9,8 +9,7 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.numbers import Floats
-from ..model.reference import public
-from .canvas import axes, finish, legend_label, plain
+from .canvas import a_plot, axes, finish, legend_label, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +19,7 @@ _DECADES = np.logspace(-15, 16, 32)  # the times at which the fall of a curve is
 _LEFT = 0.01  # a curve ends where this share of its fall is still to come
 
 
-@public
+@a_plot
 def lifetime(result: Any, *, t: Any = None, label: object = None, ax: Axes | None = None) -> Axes:
     """Draw the survival curve: the chance that the network still works, against time.
 
@@ -30,12 +29,6 @@ def lifetime(result: Any, *, t: Any = None, label: object = None, ax: Axes | Non
         From `relpoly.lifetime`.
     t : array, optional
         The times to draw. Default: from 0 until the curve has made 99% of its fall.
-    label : optional
-        The curve's name in the legend.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -77,7 +70,7 @@ def _times_of_the_fall(result: Any) -> Floats:
     return np.linspace(0, first_fallen(np.geomspace(decade / 10, decade, 16)), _POINTS)
 
 
-@public
+@a_plot
 def survival_signature(result: Any, *, ax: Axes | None = None) -> Axes:
     """Draw the chance that the network works against how many elements of each type work.
 
@@ -88,10 +81,6 @@ def survival_signature(result: Any, *, ax: Axes | None = None) -> Axes:
     ----------
     result : SurvivalSignature
         From `relpoly.survival_signature`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------

@@ -13,9 +13,8 @@ from ..model.errors import InputError
 from ..model.inputs import as_network
 from ..model.network import Graph, Network
 from ..model.numbers import Floats, is_real
-from ..model.reference import public
 from . import layout
-from .canvas import axes, plain
+from .canvas import a_plot, axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,7 +27,7 @@ _MOST_CUTS = 10  # the colours of Matplotlib's cycle
 _ROUNDING = 1e-13
 
 
-@public
+@a_plot
 def importance(
     G: Graph,
     values: Mapping[Any, Any],
@@ -55,10 +54,6 @@ def importance(
     cmap : str or matplotlib.colors.Colormap, optional
         By default, dark marks what needs attention.
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-
     Raises
     ------
     InputError
@@ -79,7 +74,7 @@ def importance(
     return _draw(network, by_edge, None, "importance", pos, labels, cmap, ax)
 
 
-@public
+@a_plot
 def reachability(
     G: Graph,
     values: Mapping[Hashable, Any],
@@ -100,10 +95,6 @@ def reachability(
     cmap : str or matplotlib.colors.Colormap, optional
         By default, dark marks what needs attention.
 
-    Returns
-    -------
-    matplotlib.axes.Axes
-
     Raises
     ------
     InputError
@@ -121,7 +112,7 @@ def reachability(
     return _draw(network, None, _by_node(network, values), "reachability", pos, labels, cmap, ax)
 
 
-@public
+@a_plot
 def risks(
     G: Graph,
     values: Mapping[Hashable, Any],
@@ -141,10 +132,6 @@ def risks(
         They are drawn as blue squares.
     pos, labels : optional
         As for `importance`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -183,7 +170,7 @@ def risks(
     return _as_map(ax, network, points, named)
 
 
-@public
+@a_plot
 def cuts(
     G: Graph,
     cuts: Iterable[Any],
@@ -201,10 +188,6 @@ def cuts(
         has a stripe for each.
     pos, labels : optional
         As for `importance`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------

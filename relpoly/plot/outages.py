@@ -10,8 +10,7 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.numbers import Floats, as_weight
-from ..model.reference import public
-from .canvas import axes, finish, legend_label, plain
+from .canvas import a_plot, axes, finish, legend_label, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +19,7 @@ _ROUNDING = 1e-6  # how far from 1 the entries of a distribution may add up
 _MOST_DIAGONALS = 8
 
 
-@public
+@a_plot
 def exceedance(
     distribution: Any, *, unit: float = 1, label: object = None, ax: Axes | None = None
 ) -> Axes:
@@ -34,12 +33,6 @@ def exceedance(
         From `relpoly.outage_distribution`, for one p.
     unit : float, optional
         The weight that one entry stands for, as given to that function.
-    label : optional
-        The curve's name in the legend.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -77,7 +70,7 @@ def _as_distribution(distribution: Any) -> Floats:
     return law
 
 
-@public
+@a_plot
 def availability(results: Any, *, ax: Axes | None = None) -> Axes:
     """Draw how often outages start against how long they last, on logarithmic axes.
 
@@ -88,10 +81,6 @@ def availability(results: Any, *, ax: Axes | None = None) -> Axes:
     results : Availability, or a mapping of them
         From `relpoly.availability`. The keys of a mapping name the points. A result without
         outages has no place on these axes, and is named in a corner.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------

@@ -13,8 +13,7 @@ from ..design.crossings import crossings as find_crossings
 from ..model.errors import InputError
 from ..model.numbers import Floats, Probability, as_points
 from ..model.polynomial import Polynomial
-from ..model.reference import public
-from .canvas import BAND_OPACITY, axes, finish, legend_label
+from .canvas import BAND_OPACITY, a_plot, axes, finish, legend_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +23,7 @@ _Polynomials: TypeAlias = Polynomial | Iterable[Polynomial] | Mapping[Any, Polyn
 _MOST_LABELLED_CROSSINGS = 3
 
 
-@public
+@a_plot
 def curves(
     polynomials: _Polynomials,
     *,
@@ -42,10 +41,6 @@ def curves(
         The points to draw. Default: all of [0, 1].
     crossings : bool, optional
         Whether to mark the crossings. Up to three are labelled with their p.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -82,7 +77,7 @@ def curves(
     return finish(ax, "p", _quantity(poly for _, poly in named))
 
 
-@public
+@a_plot
 def unreliability(
     polynomials: _Polynomials, *, q: Probability = None, ax: Axes | None = None
 ) -> Axes:
@@ -97,10 +92,6 @@ def unreliability(
         The keys of a mapping go in the legend.
     q : array, optional
         The points to draw. Default: from 1e-6 to 1.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -125,7 +116,7 @@ def unreliability(
     return finish(ax, "q = 1 − p", "unreliability")
 
 
-@public
+@a_plot
 def bounds(
     result: Any, *, p: Probability = None, label: object = None, ax: Axes | None = None
 ) -> Axes:
@@ -139,10 +130,6 @@ def bounds(
         The points to draw. Default: all of [0, 1].
     label : optional
         The band's name in the legend.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------
@@ -172,7 +159,7 @@ def bounds(
     return finish(ax, "p", _quantity([lower]))
 
 
-@public
+@a_plot
 def roots(polynomials: _Polynomials, *, ax: Axes | None = None) -> Axes:
     """Draw the roots in the complex p plane, with the circle ``|1 - p| = 1`` for reference.
 
@@ -180,10 +167,6 @@ def roots(polynomials: _Polynomials, *, ax: Axes | None = None) -> Axes:
     ----------
     polynomials : Polynomial, or a list or mapping of them
         The keys of a mapping go in the legend.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------

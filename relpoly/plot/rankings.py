@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from ..model.errors import InputError
 from ..model.numbers import as_count, is_real
-from ..model.reference import public
-from .canvas import axes, plain
+from .canvas import a_plot, axes, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@public
+@a_plot
 def ranking(values: Mapping[Any, Any], *, top: int = 20, ax: Axes | None = None) -> Axes:
     """Draw a bar for each of the most important elements, the largest in size first.
 
@@ -28,10 +27,6 @@ def ranking(values: Mapping[Any, Any], *, top: int = 20, ax: Axes | None = None)
         longer than all the others.
     top : int, optional
         How many to draw.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
 
     Raises
     ------

@@ -10,12 +10,12 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from ..model.errors import TINY, InputError, LimitExceeded, warn_of_underflow
-from ..model.reference import public_with
 from ..runtime.budget import Budget, Limits
-from ..runtime.unbatched import UNBATCHED, unbatched
+from ..runtime.unbatched import unbatched
 from .connection import Connection, Weights, as_fraction, exact_bits, long_floats, possible, ratio
 from .fold import fold
 from .port import Port, as_port, bottom_up
+from .reference import a_quantity
 
 # Round figures: the arrays of the law that are held at once, and the time for one bit of a product.
 _LAW_COPIES, _SECONDS_PER_BIT = 8, 1e-11
@@ -104,7 +104,7 @@ class _Terms:
         return _Terms(self.low + 1, self.values, self.budget, self.first + 1, self.last + 1)
 
 
-@public_with("", UNBATCHED)
+@a_quantity
 def component_moments(
     port: Port, *, connected: bool | None = None, **limits: Unpack[Limits]
 ) -> Moments:
@@ -125,13 +125,6 @@ def component_moments(
     ------
     InputError
         If an argument is invalid, or the condition cannot occur.
-    LimitExceeded
-        If the work is past a limit.
-
-    Notes
-    -----
-    The operations are linear in the distinct parts, and exponential in the width of an indivisible
-    piece.
 
     References
     ----------
@@ -162,7 +155,7 @@ def component_moments(
         return Moments(mean, ratio(spread, mass * mass, exact, "the variance"))
 
 
-@public_with("", UNBATCHED)
+@a_quantity
 def component_law(port: Port, **limits: Unpack[Limits]) -> NDArray[Any]:
     """The joint law of whether the poles are connected and of the number of components.
 
@@ -173,13 +166,6 @@ def component_law(port: Port, **limits: Unpack[Limits]) -> NDArray[Any]:
         the poles connected, and ``[0, k]`` that with the poles apart. Entries are ``Fraction``
         objects for rational probabilities. Floats keep their relative accuracy down to about
         1e-290, and those that underflow are 0.0, with a warning.
-
-    Raises
-    ------
-    InputError
-        If ``port`` is not a port.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----

@@ -33,11 +33,6 @@ def arc(p: Any = 1, *, length: Any = 1, capacity: Any = 1, name: Hashable = None
     Port
         Its two ends are the poles.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-
     Examples
     --------
     >>> arc(0.9, length=3)

@@ -111,7 +111,7 @@ class Growth:
         n = as_count(arcs, "arcs", 1)
         return NormalDist(float(n * self.mean_rate), float(n * self.variance_rate) ** 0.5)
 
-    @public_with("", UNBATCHED)
+    @public_with(UNBATCHED)
     def law(self, arcs: int, **limits: Unpack[Limits]) -> NDArray[Any]:
         """The joint law as in `component_law`, over the growth and the failures together.
 
@@ -132,8 +132,6 @@ class Growth:
         ------
         InputError
             If ``arcs`` is not a whole number of at least 1.
-        LimitExceeded
-            If the work is past a limit.
 
         Notes
         -----
@@ -176,8 +174,6 @@ class Growth:
 
         Raises
         ------
-        InputError
-            If an argument is invalid.
         LimitExceeded
             If the result does not fit in memory.
 

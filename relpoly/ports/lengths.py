@@ -10,14 +10,14 @@ from typing import Any, NamedTuple, Unpack
 
 from gmpy2 import mpq
 
-from ..model.reference import public_with
 from ..runtime.budget import Budget, Limits
 from ..runtime.interruptible import interruptibly
-from ..runtime.unbatched import UNBATCHED, unbatched
+from ..runtime.unbatched import unbatched
 from .connection import as_fraction
 from .fold import Rule, fold, number_type
 from .piece import Pieces
 from .port import Arc, Number, Port, Shape, bottom_up
+from .reference import a_length
 
 _FEW_NODES = 7  # up to here, trying every cut is quicker than a flow
 _MANY_ARCS = 5000  # from here a flow in NetworkX can take a second
@@ -138,30 +138,13 @@ class _Walk:
         return _Cover(*self.pieces.evaluate(shape, parts))
 
 
-@public_with("", UNBATCHED)
+@a_length
 def shortest_path(port: Port, **limits: Unpack[Limits]) -> Number:
     """The length of a shortest path between the poles, or infinity if there is none.
-
-    Returns
-    -------
-    int, float or Fraction
-        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
-
-    Raises
-    ------
-    InputError
-        If ``port`` is not a port.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----
     The operations are linear in the distinct parts. An indivisible piece may have any size.
-
-    References
-    ----------
-    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
-    Random Graphs Connectivity*.
 
     Examples
     --------
@@ -173,30 +156,13 @@ def shortest_path(port: Port, **limits: Unpack[Limits]) -> Number:
         return _evaluate(port, _Distance(budget), "length", budget)
 
 
-@public_with("", UNBATCHED)
+@a_length
 def minimum_cut(port: Port, **limits: Unpack[Limits]) -> Number:
     """The least total capacity of arcs that separate the poles, which is the maximum flow.
-
-    Returns
-    -------
-    int, float or Fraction
-        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
-
-    Raises
-    ------
-    InputError
-        If ``port`` is not a port.
-    LimitExceeded
-        If the work is past a limit.
 
     Notes
     -----
     The operations are linear in the distinct parts. An indivisible piece may have any size.
-
-    References
-    ----------
-    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
-    Random Graphs Connectivity*.
 
     Examples
     --------
@@ -208,33 +174,11 @@ def minimum_cut(port: Port, **limits: Unpack[Limits]) -> Number:
         return _evaluate(port, _Cut(budget), "capacity", budget)
 
 
-@public_with("", UNBATCHED)
+@a_length
 def open_walk(port: Port, **limits: Unpack[Limits]) -> Number:
     """The length of a shortest walk from the source to the target through all nodes.
 
     It may repeat nodes and arcs. The length is infinite if the port is disconnected.
-
-    Returns
-    -------
-    int, float or Fraction
-        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
-
-    Raises
-    ------
-    InputError
-        If ``port`` is not a port.
-    LimitExceeded
-        If the work is past a limit.
-
-    Notes
-    -----
-    The operations are linear in the distinct parts, and exponential in the width of an indivisible
-    piece.
-
-    References
-    ----------
-    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
-    Random Graphs Connectivity*.
 
     Examples
     --------
@@ -247,33 +191,11 @@ def open_walk(port: Port, **limits: Unpack[Limits]) -> Number:
         return _evaluate(port, _Walk(budget), "length", budget, "open")
 
 
-@public_with("", UNBATCHED)
+@a_length
 def closed_walk(port: Port, **limits: Unpack[Limits]) -> Number:
     """The length of a shortest closed walk through all nodes.
 
     It may repeat nodes and arcs. The length is infinite if the port is disconnected.
-
-    Returns
-    -------
-    int, float or Fraction
-        A float if some arc's value is one, else a ``Fraction`` if some arc's is, else an int.
-
-    Raises
-    ------
-    InputError
-        If ``port`` is not a port.
-    LimitExceeded
-        If the work is past a limit.
-
-    Notes
-    -----
-    The operations are linear in the distinct parts, and exponential in the width of an indivisible
-    piece.
-
-    References
-    ----------
-    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
-    Random Graphs Connectivity*.
 
     Examples
     --------

@@ -112,13 +112,6 @@ def all_pairs(
         for rational arcs, and otherwise floats. Whole numbers too large for a float stay ints. A
         reliability that is too small for a float is 0.0, with a warning.
 
-    Raises
-    ------
-    InputError
-        If an argument is invalid.
-    LimitExceeded
-        If the work is past a limit.
-
     Notes
     -----
     Each distinct block is solved once. A pair of nodes in different blocks then takes one

@@ -6,41 +6,18 @@ from typing import Unpack
 import gmpy2
 
 from ..model.errors import warn_of_underflow
-from ..model.reference import public_with
 from ..runtime.budget import Limits
-from ..runtime.unbatched import UNBATCHED, unbatched
+from ..runtime.unbatched import unbatched
 from .connection import Connection, exact_bits, long_floats, possible, ratio, unchanged
 from .flatten import as_a_graph
 from .fold import fold
 from .port import Port, as_port, bottom_up
+from .reference import a_reliability
 
 
-@public_with("", UNBATCHED)
+@a_reliability
 def two_terminal(port: Port, **limits: Unpack[Limits]) -> float | Fraction:
     """The probability that the poles are connected.
-
-    Returns
-    -------
-    float or Fraction
-        A ``Fraction`` if some ``p`` is rational and none is a float. A value that is too small for
-        a float is 0.0, with a warning.
-
-    Raises
-    ------
-    InputError
-        If ``port`` is not a port.
-    LimitExceeded
-        If the work is past a limit.
-
-    Notes
-    -----
-    The operations are linear in the distinct parts, and exponential in the width of an indivisible
-    piece.
-
-    References
-    ----------
-    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
-    Random Graphs Connectivity*.
 
     Examples
     --------
@@ -51,32 +28,9 @@ def two_terminal(port: Port, **limits: Unpack[Limits]) -> float | Fraction:
     return _joined(port, True, limits)
 
 
-@public_with("", UNBATCHED)
+@a_reliability
 def all_terminal(port: Port, **limits: Unpack[Limits]) -> float | Fraction:
     """The probability that all nodes are connected.
-
-    Returns
-    -------
-    float or Fraction
-        A ``Fraction`` if some ``p`` is rational and none is a float. A value that is too small for
-        a float is 0.0, with a warning.
-
-    Raises
-    ------
-    InputError
-        If ``port`` is not a port.
-    LimitExceeded
-        If the work is past a limit.
-
-    Notes
-    -----
-    The operations are linear in the distinct parts, and exponential in the width of an indivisible
-    piece.
-
-    References
-    ----------
-    G. Tsitsiashvili and M. Osipova, *New Asymptotic and Algorithmic Results in Calculation of
-    Random Graphs Connectivity*.
 
     Examples
     --------

@@ -4,6 +4,8 @@ from ..model.errors import warn
 from .budget import Budget, Limits
 
 UNBATCHED = """
+Parameters
+----------
 workers : int, optional
     Has no effect, since this work takes one thread.
 executor, checkpoint : optional

@@ -116,8 +116,6 @@ def bounds(
 
     Raises
     ------
-    InputError
-        If an argument is invalid.
     LimitExceeded
         If the work is past a limit. For ``"best"``, only if it cannot even write down the
         coefficients.
