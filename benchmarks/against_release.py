@@ -24,7 +24,8 @@ LEAST_RATIO = 1 / 1.1  # the target: no row takes over 10% longer than it did
 TURN_SECONDS = 0.05  # a quick call is repeated for this long in one turn
 FEWEST_TURNS, MOST_TURNS = 3, 41
 ROW_SECONDS = 8  # no more turns start after this, once there are the fewest
-CAP_SECONDS = 30  # a row that takes the release longer is left out
+CLEAR = 4  # a long row that is this many times quicker needs no second turn
+CAP_SECONDS = 60  # a row that takes the release longer is left out
 
 
 class Turn(NamedTuple):
@@ -58,9 +59,8 @@ def _server(suite: str, number: int, package: str | None) -> Iterator[Connection
     near, far = context.Pipe()
     process = context.Process(target=_serve, args=(far, suite, number, package))
     process.start()
+    far.close()  # so that the pipe ends if the process does
     try:
-        with far:
-            pass
         yield near
     finally:
         process.kill()
@@ -73,15 +73,17 @@ def _turn(pipe: Connection, cap: float | None = None) -> Turn | None:
 
 
 def _pairs(suite: str, number: int) -> list[tuple[Turn, Turn]]:
-    """The release's turn and ours. The first pair also loads the modules, so it is not timed."""
+    """The release's turn and ours. There are none if the release cannot run the row."""
     with _server(suite, number, str(release.location())) as theirs:
-        if (first := _turn(theirs, CAP_SECONDS)) is None:
+        if (old := _turn(theirs, CAP_SECONDS)) is None:
             return []
         with _server(suite, number, None) as ours:
-            pairs, start = [(first, _turn(ours))], perf_counter()
-            while len(pairs) <= (
-                MOST_TURNS if perf_counter() - start < ROW_SECONDS else FEWEST_TURNS
-            ):
+            new = _turn(ours)
+            if old.seconds > ROW_SECONDS / FEWEST_TURNS and old.seconds > CLEAR * new.seconds:
+                return [(old, new)]
+            # Those turns also loaded the modules, so they do not count.
+            pairs, end = [], perf_counter() + ROW_SECONDS
+            while len(pairs) < (MOST_TURNS if perf_counter() < end else FEWEST_TURNS):
                 pairs.append((_turn(theirs), _turn(ours)))
     return pairs
 
@@ -112,10 +114,10 @@ def main() -> int:
         for number, case in enumerate(importlib.import_module(f"{suites.__name__}.{suite}").CASES):
             if words and not any(word in f"{suite} {case.name}" for word in words):
                 continue
-            if not (pairs := _pairs(suite, number)[1:]):
+            if not (pairs := _pairs(suite, number)):
                 continue
             ratio = statistics.median(old.seconds / new.seconds for old, new in pairs)
-            old, new = (statistics.median(x.seconds for x in side) for side in zip(*pairs))
+            old, new = (statistics.median(pair[k].seconds for pair in pairs) for k in (0, 1))
             apart = _difference(*(pickle.loads(turn.answer) for turn in pairs[0]))
             cells = case.name, as_time(new), as_time(old), f"{ratio:.2f}", f"{apart:.1g}"
             print("| " + " | ".join(cells) + " |", flush=True)

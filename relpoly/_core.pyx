@@ -52,7 +52,10 @@ cdef struct Frame:  # a reduced minor, whose arrays lie on the stack from `start
 
 
 cdef inline double effort(int edges) noexcept nogil:
-    """A rough guess at the cost of a block, to compare it with the others of its minor."""
+    """A rough guess at the cost of a block, to compare it with the others of its minor.
+
+    It doubles with every three edges. The cap keeps sums of such guesses finite.
+    """
     return ldexp(1.0, min(edges // 3, 100))
 
 

@@ -42,6 +42,7 @@ _GENERAL = ("auto", "joins")
 """The methods that serve every way to fail."""
 
 _WHOLE = 24  # edges: a smaller graph is not worth splitting or contracting
+_FEW_EDGES = 16  # a weighted measure on so few is not worth solving block by block
 _FEWEST_DENSE = 8  # nodes: below this, join tables are small whatever the edges
 _MOST_DENSE = 30  # nodes, unless the graph is complete
 # These decide speed, and never a result. They were chosen by timing both methods on lattices,
@@ -56,6 +57,7 @@ _MOST_FAILING, _RISKY_SECONDS = 0.15, 0.2
 _PLANAR_MARGIN = 2  # in the plane, the joins are often this much quicker than their forecast
 _TRIAL = 0.03  # of the best forecast: the effort that each search gets before one is dropped
 _MORE_EFFORT = 3  # times as much, from turn to turn of that trial
+_EDGE_SECONDS = 1e-5  # to plan the joins at all, for each edge
 _MOST_GAIN = 10  # planning on after the trial seldom makes a plan this much quicker
 
 _Price: TypeAlias = tuple[bool, float]
@@ -174,9 +176,9 @@ def _choose_for_nodes(
     if problem.n > induced.MAX_NODES or problem.m <= 2 * problem.n:
         return choose(problem, "joins", budget, planning_seconds)
     search = SearchPart(problem, induced.solve, induced.seconds(problem))
-    if search.forecast < 0.01:  # less than it takes to plan the joins
+    if search.forecast < 2 * _QUICK_SECONDS:  # less than it takes to plan the joins and run them
         return [search]
-    (trial,) = choose(problem, "joins", budget, min(0.05 * search.forecast, planning_seconds))
+    (trial,) = choose(problem, "joins", budget, min(_TRIAL * search.forecast, planning_seconds))
     if search.forecast < trial.seconds() or not budget.fits(trial.least_memory()):
         return [search]
     return choose(problem, "joins", budget, planning_seconds)
@@ -202,7 +204,7 @@ def choose_circuit(
         with Arena(budget, "planning") as arena:
             return PottsDraft(narrow, lanes, arena, planning_seconds).circuit()
 
-    by_blocks = method in ("auto", "subsets") and problem.weighted and problem.m > 16
+    by_blocks = method in ("auto", "subsets") and problem.weighted and problem.m > _FEW_EDGES
     if by_blocks and subsets.serves(problem):
         blocks = blocks_of(problem.n, problem.ends, max(problem.root, 0), budget)
         nodes = blocks.node_counts()
@@ -220,7 +222,7 @@ def _cheapest(
         return choose_tables(narrow, lanes, budget, planning_seconds)
     dense = subsets.build(problem)
     seconds = total_seconds(dense, lanes, problem.exact)
-    if seconds < 1e-5 * problem.m:  # less than planning would take
+    if seconds < _EDGE_SECONDS * problem.m:  # less than planning would take
         return dense
     rival = _price(dense, lanes, problem.exact, budget)
     tables = choose_tables(narrow, lanes, budget, min(planning_seconds, EFFORT * seconds), rival)

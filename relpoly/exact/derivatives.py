@@ -27,7 +27,7 @@ from .joins.replay._adjoint import (
 )
 from .lanes.circuit import Circuit, Residues
 from .lanes.modular import Interpolation, integer_polynomials
-from .lanes.scheduling import refuse_if_hopeless, run_lanes
+from .lanes.scheduling import run_lanes
 from .underflow import may_underflow
 
 Setting: TypeAlias = dict[int, int]
@@ -36,8 +36,7 @@ Setting: TypeAlias = dict[int, int]
 _WHAT = "the backward replay"
 # Rough costs of one term, forwards and backwards.
 _FLOAT_SECONDS, _RESIDUE_SECONDS, _EXTENDED_SECONDS = 5e-9, 15e-9, 40e-9
-_COMPILE_SECONDS = 16e-9
-_RECORD_BYTES, _TABLE_BYTES = 12, 4
+_TABLE_BYTES = 4  # of all tables, for each term
 _LANES_A_REPLAY = 4  # forward lanes that take as long
 
 _FAINT = 1e-200  # a value below this leaves its smaller derivatives too little room above underflow
@@ -71,16 +70,12 @@ class _Backward:
     rows: Indices
     extended: bool = False
 
-    @property
-    def terms(self) -> float:
-        return self.joins.plan.operations + 30 * len(self.joins.plan.ends)
-
     def seconds(self, lanes: int, exact: bool) -> float:
         each = _RESIDUE_SECONDS if exact else _EXTENDED_SECONDS if self.extended else _FLOAT_SECONDS
-        return lanes * self.terms * each
+        return lanes * self.joins.terms * each
 
     def memory(self, lanes: int, exact: bool) -> float:
-        return self.terms * _TABLE_BYTES * (3 if self.extended else 1)
+        return self.joins.terms * _TABLE_BYTES * (3 if self.extended else 1)
 
     def floats(self, inputs: Floats, budget: Budget) -> Floats:
         record, kept, lanes = self.joins.record(budget), np.append(-1, self.rows), []
@@ -168,11 +163,8 @@ class Differentiator:
         joins.record(budget)  # now, before threads share it
 
     def _expect(self, circuit: _Backward, replays: int, exact: bool) -> None:
-        circuit.joins.require_width()
-        seconds = circuit.terms * _COMPILE_SECONDS + circuit.seconds(replays, exact)
-        memory = circuit.terms * _RECORD_BYTES + circuit.memory(1, exact)
-        what = f"{_WHAT}, with a boundary of {circuit.joins.plan.width} nodes,"
-        refuse_if_hopeless(seconds, memory, what, self.budget)
+        seconds, memory = circuit.seconds(replays, exact), circuit.memory(1, exact)
+        circuit.joins.expect_replays(seconds, memory, _WHAT, self.budget)
 
     def __call__(self, problem: Problem, settings: Sequence[Setting], point: int = 0) -> Slopes:
         """The derivatives under each setting. ``problem`` may differ in the values of ``p``."""

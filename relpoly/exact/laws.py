@@ -24,13 +24,14 @@ from .joins.circuit import plan_joins
 from .joins.replay._series import expand
 from .lanes.circuit import Circuit, Residues
 from .lanes.modular import Interpolation, integer_polynomials
-from .lanes.scheduling import refuse_if_hopeless, run_lanes
+from .lanes.scheduling import run_lanes
 
 _VERSION = 1  # of what identifies these jobs in a checkpoint
 _MOST_ENTRIES = 2**30 - 1  # of a law, so that the sum of two powers fits an int
 # Rough costs on one core: of a term, and of a product of two coefficients.
 _TERM_SECONDS, _FLOAT_SECONDS, _RESIDUE_SECONDS = 40e-9, 0.1e-9, 1e-9
-_RECORD_BYTES, _ENTRY_BYTES = 12, 16
+_ENTRY_BYTES = 16  # of a series, beside its coefficients
+_FLOAT_BYTES, _RATIONAL_BYTES = 16.0, 100.0  # of an entry of the result, with its copies
 
 
 class _Series:
@@ -45,14 +46,13 @@ class _Series:
         assert problem.p is not None
         lanes = problem.p.points * int(self._term_seconds(problem.exact) / 1e-9)
         self.joins = plan_joins(contracted(problem), lanes, False, budget)
-        self.terms = self.joins.plan.operations + 30 * len(self.joins.plan.ends)
 
     def _term_seconds(self, exact: bool) -> float:
         return _TERM_SECONDS + self.typical**2 / 2 * (_RESIDUE_SECONDS if exact else _FLOAT_SECONDS)
 
     def seconds(self, lanes: int, exact: bool) -> float:
         # Most terms have a short factor. About a tenth are taken to have two long ones.
-        return lanes * self.terms * (_TERM_SECONDS + self._term_seconds(exact) / 10)
+        return lanes * self.joins.terms * (_TERM_SECONDS + self._term_seconds(exact) / 10)
 
     def memory(self, lanes: int, exact: bool) -> float:
         return self.joins.plan.entries * (_ENTRY_BYTES + 4 * self.typical) + 8 * lanes * self.length
@@ -119,7 +119,7 @@ def laws_of(
     assert p is not None
     if length > _MOST_ENTRIES:
         raise LimitExceeded(f"{what} would have {length:,} entries")
-    budget.require((100.0 if p.exact else 16.0) * p.points * length, what)
+    budget.require((_RATIONAL_BYTES if p.exact else _FLOAT_BYTES) * p.points * length, what)
     if not p.points:
         return np.zeros((0, length), dtype=p.values.dtype)
     every = np.pad(np.array([min(k, length) for k in powers], dtype=np.int32), (problem.z_row, 0))
@@ -143,9 +143,6 @@ def laws_of(
 
 def _prepare(circuit: _Series, lanes: int, exact: bool, what: str, budget: Budget) -> None:
     """Refuse hopeless work. Otherwise make the record now, before threads share it."""
-    joins = circuit.joins
-    joins.require_width()
-    memory = circuit.terms * _RECORD_BYTES + circuit.memory(1, exact)
-    what = f"{what}, with a boundary of {joins.plan.width} nodes,"
-    refuse_if_hopeless(circuit.seconds(lanes, exact), memory, what, budget)
-    joins.record(budget)
+    seconds, memory = circuit.seconds(lanes, exact), circuit.memory(1, exact)
+    circuit.joins.expect_replays(seconds, memory, what, budget)
+    circuit.joins.record(budget)

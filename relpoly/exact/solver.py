@@ -16,6 +16,8 @@ from .lanes.scheduling import refuse_if_hopeless, total_seconds
 from .potts.circuit import PottsCircuit
 from .underflow import without_underflow
 
+_AT_ONCE = 1e-3  # seconds: shorter work is just done, with no look at the limits
+
 
 def solve(problem: Problem, method: str, budget: Budget) -> Any:
     """The last output: a ``Polynomial``, or an array with one value a point of ``p``."""
@@ -25,7 +27,7 @@ def solve(problem: Problem, method: str, budget: Budget) -> Any:
     parts = choose(problem, method, budget)
     seconds = [part.seconds() for part in parts]
     hardest = parts[seconds.index(max(seconds))]
-    if (total := sum(seconds)) > 1e-3 and isinstance(hardest, CircuitPart):
+    if (total := sum(seconds)) > _AT_ONCE and isinstance(hardest, CircuitPart):
         if isinstance(hardest.circuit, JoinCircuit):
             hardest.circuit.require_width()
         what = _describe("polynomial" if problem.p is None else "value", hardest.circuit)

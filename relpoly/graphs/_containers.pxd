@@ -4,11 +4,9 @@ from libc.stdint cimport uint32_t, uint64_t
 
 from relpoly.runtime._arena cimport Arena
 
-
-cdef inline uint32_t draw(uint64_t* state) noexcept nogil:
-    # A linear congruential generator: plans are the same on every platform.
-    state[0] = state[0] * 6364136223846793005ULL + 1442695040888963407ULL
-    return <uint32_t>(state[0] >> 32)
+cdef extern from "graphs/random.h" nogil:
+    const double RUN_TO_EXPONENTIAL
+    uint32_t draw(uint64_t* state)
 
 
 cdef struct Link:       # one direction of an edge; links 2e and 2e + 1 are edge e
@@ -30,7 +28,7 @@ cdef struct Adjacency:
 
 cdef inline int init_adjacency(Arena arena, Adjacency* graph, int nodes, int edges) except -1 nogil:
     cdef size_t i
-    graph.mask = 63
+    graph.mask = 1
     while graph.mask < 3 * <size_t>edges:
         graph.mask = 2 * graph.mask + 1
     graph.head = <int*>arena.take((3 * <size_t>nodes + graph.mask + 1) * sizeof(int))
@@ -53,6 +51,7 @@ cdef inline void free_adjacency(Arena arena, Adjacency* graph) noexcept nogil:
 
 cdef inline int* bucket(const Adjacency* graph, int low, int high) noexcept nogil:
     # Like edges of a path or a lattice get neighbouring buckets, which suits the cache.
+    # The factor is 2**64 over the golden ratio, which spreads small differences over the high bits.
     cdef uint64_t mixed = <uint64_t>(high - low) * 0x9E3779B97F4A7C15ULL
     return graph.buckets + ((mixed >> 33) + low & graph.mask)
 
@@ -149,7 +148,7 @@ cdef inline int pop(Queue* queue, const Adjacency* graph) noexcept nogil:
             queue.items[at] = queue.items[child]
             at = child
         queue.items[at] = item
-        node = <int>(least & 0xFFFFFFFFU)
+        node = <int><uint32_t>least
         if graph.degree[node] >= 0 and queue.score[node] == least >> 32:
             return node
     return -1

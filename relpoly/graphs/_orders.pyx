@@ -21,6 +21,10 @@ from ._containers cimport (
 from ._graph cimport WIDEST
 
 cdef uint32_t LAST = 0xFFFFFFFFU  # the score of a node that must wait
+cdef uint32_t AN_EDGE = 256       # the score of one edge of fill, which leaves room for noise
+cdef int MOST_BEYOND = 1000       # neighbours that count in a sweep, so that a score fits 32 bits
+# Rough nanoseconds: of a node's score, of each pair of its neighbours, and of an edge in a sweep.
+cdef double SCORE_WORK = 150, PAIR_WORK = 8, SWEEP_WORK = 400
 
 
 cdef int load(Arena arena, const Graph* graph, Adjacency* adjacency) except -1 nogil:
@@ -43,8 +47,8 @@ cdef uint32_t fill_score(Adjacency* graph, int v, uint32_t noise, double* work) 
         near[i] = graph.links[near[i]].node
         for j in range(i):
             fill += find_edge(graph, near[i], near[j]) < 0
-    work[0] += 150 + 8 * count * count
-    return 256 * fill + noise
+    work[0] += SCORE_WORK + PAIR_WORK * count * count
+    return AN_EDGE * fill + noise
 
 
 cdef double min_fill_order(
@@ -54,7 +58,7 @@ cdef double min_fill_order(
     cdef Queue queue = Queue(NULL, 0, <uint32_t*>arena.take(graph.nodes * sizeof(uint32_t)))
     cdef int near[WIDEST]
     cdef int v, done, count, i, j
-    cdef uint32_t noise = 256 << (draw(seed) % 3)  # up to four edges of fill
+    cdef uint32_t noise = AN_EDGE << (draw(seed) % 3)  # up to four edges of fill
     cdef double work = 1, before
 
     load(arena, graph, &adjacency)
@@ -118,11 +122,11 @@ cdef double sweep_order(
                 w = u if j < 0 else adjacency.links[further[j]].node
                 beyond[w] -= w != u
                 if reached[w]:
-                    push(arena, &queue, w, min(beyond[w], 1000) * patience + reached[w])
+                    push(arena, &queue, w, min(beyond[w], MOST_BEYOND) * patience + reached[w])
         remove_node(&adjacency, v, near)
         arena.tick(200 * count)
     arena.give(reached)
     arena.give(queue.items)
     arena.give(queue.score)
     free_adjacency(arena, &adjacency)
-    return 400.0 * graph.leaves
+    return SWEEP_WORK * graph.leaves

@@ -53,7 +53,7 @@ static inline int vector_supported(void) { return 0; }
 #include <xmmintrin.h>
 static inline unsigned flush_subnormals(void) {
     unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | 0x8040);
+    _mm_setcsr(mode | 0x8040);  /* the bits "flush to zero" and "denormals are zero" */
     return mode;
 }
 static inline void restore_subnormals(unsigned mode) { _mm_setcsr(mode); }

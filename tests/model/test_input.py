@@ -12,6 +12,7 @@ from hypothesis import given
 from scipy import sparse
 
 import relpoly as rp
+from relpoly.model.inputs import as_network
 from tests.strategies import multigraphs
 
 TRIANGLE = [(0, 1), (1, 2), (2, 0)]
@@ -160,3 +161,21 @@ def test_measures_are_frozen_values():
     assert len({rp.AllTerminal(), rp.AllTerminal(), rp.DisconnectedPairs({0: 1})}) == 2
     with pytest.raises(AttributeError):
         rp.ConnectedNodes(0).root = 1
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, nx.DiGraph, nx.MultiDiGraph])
+@pytest.mark.parametrize("view", ["whole", "nodes", "edges", "no edge"])
+def test_edges_come_in_the_order_of_networkx(kind, view):
+    rng = np.random.default_rng(1)
+    G = kind(rng.integers(30, size=(120, 2)).tolist())
+    if view == "nodes":  # so few that NetworkX goes through them in the order of their set
+        G = G.subgraph(range(12))
+    elif view != "whole":
+        G = nx.restricted_view(G, [], list(G.edges)[:: 1 if view == "no edge" else 3])
+    network = as_network(G, False)
+    assert network.labels == list(G)
+    assert [tuple(network.labels[v] for v in ends) for ends in network.ends] == list(G.edges())
+    assert (network.ends.shape, network.marked) == ((G.number_of_edges(), 2), False)
+    for *_, attributes in list(G.edges(data=True))[-1:]:
+        attributes["never_fails"] = True
+        assert as_network(G, False).marked

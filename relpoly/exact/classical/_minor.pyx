@@ -84,7 +84,7 @@ cdef class Minor:
         return self.all_terminal or self.pieces.states(piece) & ~UNMARKED_STATES != 0
 
     cdef int random_below(self, int limit) noexcept nogil:
-        """The same sequence in every run: a linear congruential generator."""
+        """The same sequence in every run: Knuth's linear congruential generator, from MMIX."""
         self.seed = self.seed * 6364136223846793005ULL + 1442695040888963407ULL
         return <int>((self.seed >> 32) * limit >> 32)
 

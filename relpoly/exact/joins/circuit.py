@@ -16,6 +16,7 @@ from ...runtime._arena import Arena
 from ...runtime.budget import Budget
 from ...runtime.cpu import vector_level
 from ..lanes.circuit import Residues
+from ..lanes.scheduling import refuse_if_hopeless
 from .compile._compiler import compile_program
 from .compile._pruner import Pruner
 from .errors import TooWide
@@ -42,11 +43,19 @@ _PAIR_SECONDS = 16e-9
 _TERM_SECONDS = 3e-9
 _BYTE_SECONDS = 0.08e-9  # of an entry, for each term
 _ROW_BYTES = 45  # the keys of two tables, and the index
-_TERM_BYTES = 12
+TERM_BYTES = 12
+"""Of a term in a record."""
+_GROWING = 1.3  # a table that is evaluated as it grows takes this many times its size
+_FIXED_BYTES, _LEAF_BYTES = 1e5, 300.0  # of the engine's buffers, and of the graph and its plan
+_LEAST_ENTRY_BYTES, _ARENA_BYTES = 64, 1 << 17  # of the shortest strip, and of an arena's claim
+_LEAF_TERMS = 30  # take as long as a leaf's steps, in a replay that allocates each table
 
 
 def _strip(lanes: int, exact: bool) -> tuple[int, int]:
-    """The lanes that are evaluated together, and the bytes of one entry for them."""
+    """The lanes that are evaluated together, and the bytes of one entry for them.
+
+    These are the strips that ``replay/lanes.h`` has loops for.
+    """
     if exact:
         return (64, 256) if lanes >= 64 else (32, 128) if lanes > 16 else (16, 64)
     return (8, 64) if lanes > 2 else (1, 8)
@@ -113,15 +122,27 @@ class JoinCircuit:
 
     def memory(self, lanes: int, exact: bool) -> float:
         numbers = self.plan.entries * _strip(lanes, exact)[1]
-        return numbers if self._recorded else 1.3 * numbers + self.plan.rows * _ROW_BYTES
+        return numbers if self._recorded else _GROWING * numbers + self.plan.rows * _ROW_BYTES
 
     def fixed_memory(self) -> float:
         """The bytes of the graph, its plan and the engine's buffers."""
-        return 1e5 + 300.0 * len(self.plan.ends)
+        return _FIXED_BYTES + _LEAF_BYTES * len(self.plan.ends)
 
     def record_memory(self) -> float:
         """The bytes of the record, which all calls share."""
-        return self.plan.operations * _TERM_BYTES * self._recorded
+        return self.plan.operations * TERM_BYTES * self._recorded
+
+    @property
+    def terms(self) -> float:
+        """The work of one replay of the record, roughly."""
+        return self.plan.operations + _LEAF_TERMS * len(self.plan.ends)
+
+    def expect_replays(self, seconds: float, memory: float, what: str, budget: Budget) -> None:
+        """Refuse now if the record, and replays that take so much, are far past the limits."""
+        self.require_width()
+        what = f"{what}, with a boundary of {self.plan.width} nodes,"
+        seconds, memory = seconds + self.terms * _PAIR_SECONDS, memory + self.terms * TERM_BYTES
+        refuse_if_hopeless(seconds, memory, what, budget)
 
     def require_width(self) -> None:
         if self.plan.width > MAX_WIDTH:
@@ -168,7 +189,7 @@ class JoinCircuit:
             try:
                 record = self.record(budget)
                 if fresh:
-                    budget.require(record.workspace * 64 + (1 << 17), _WHAT)
+                    budget.require(record.workspace * _LEAST_ENTRY_BYTES + _ARENA_BYTES, _WHAT)
             except (LimitExceeded, MemoryError):
                 budget.check()
                 if self._kept is not None:

@@ -20,6 +20,7 @@ from ...runtime.budget import Budget
 from .circuit import Circuit, Residues
 
 _FAMILY = (Output.REACHED, Output.LOST, Output.TOGETHER, Output.APART)
+_PIECE_SECONDS, _NODE_BYTES = 1e-4, 24.0  # round figures: a piece's Python, and a node's lane
 
 
 class _Piece(NamedTuple):
@@ -69,11 +70,11 @@ class CompositeCircuit:
             self.pieces.append(_Piece(circuit_for(part), top, nodes, rows))
 
     def seconds(self, lanes: int, exact: bool) -> float:
-        return sum(1e-4 + piece.circuit.seconds(lanes, exact) for piece in self.pieces)
+        return sum(_PIECE_SECONDS + piece.circuit.seconds(lanes, exact) for piece in self.pieces)
 
     def memory(self, lanes: int, exact: bool) -> float:
         largest = max(piece.circuit.memory(lanes, exact) for piece in self.pieces)
-        return largest + 24.0 * lanes * self._problem.n
+        return largest + _NODE_BYTES * lanes * self._problem.n
 
     def floats(self, inputs: Floats, budget: Budget) -> Floats:
         return self._fold(inputs, lambda circuit, x: circuit.floats(x, budget), lambda x: x)

@@ -23,7 +23,10 @@ _GROWTH = 1.6  # of that, from round to round
 _START_SHARE = 0.25  # of an attempt, for fresh orders; the best of them is annealed
 _PATIENCE = 8  # stop early after this many times the effort of the last gain
 _LONGEST_EFFORT = 2e8  # of an attempt, since only its own thread hears Ctrl-C
-_THREAD_EFFORT = 5e5
+_LEAST_SHARE = 1 / 6  # of the effort allowed, before stopping early
+_GAIN = 0.95  # an order counts as a gain if it costs this share of the last
+_CALL_EFFORT = 1e4  # of the Python around a fresh order
+_THREAD_EFFORT, _THREAD_BYTES = 5e5, 1 << 20  # of an attempt that is worth a thread, and its room
 
 
 class _Found(NamedTuple):
@@ -84,14 +87,14 @@ class Ordering:
         budget = self._arena.budget
         while len(self._core):
             allowed = min(each * self._best.cost, most)
-            patient = max(allowed / 6, _PATIENCE * self._gained_at)
+            patient = max(_LEAST_SHARE * allowed, _PATIENCE * self._gained_at)
             effort = min(self._effort, (allowed - self._spent) / _ATTEMPTS)
             if effort < min(_FIRST_EFFORT * len(self._core), _LONGEST_EFFORT) / 2:
                 return
             if self._spent >= min(patient, pause - _ATTEMPTS * effort / 2):
                 return
             threads = budget.workers if effort >= _THREAD_EFFORT else 1
-            if not budget.fits(threads * (self._arena.held + (1 << 20))):
+            if not budget.fits(threads * (self._arena.held + _THREAD_BYTES)):
                 threads = 1
             self._round(effort, threads)
 
@@ -110,7 +113,7 @@ class Ordering:
         attempts = side_by_side(self._arena, attempt, _ATTEMPTS, threads)
         best = min(self._best, *attempts, key=lambda found: found.cost)
         self._spent, self._seed = self._spent + _ATTEMPTS * effort, self._seed + _ATTEMPTS
-        if best.cost < 0.95 * self._best.cost:
+        if best.cost < _GAIN * self._best.cost:
             self._gained_at = self._spent
         self._best, self._effort = best, min(_GROWTH * effort, _LONGEST_EFFORT)
 
@@ -118,7 +121,7 @@ class Ordering:
         best, seed = None, seed << 20
         while best is None or effort > 0:
             order, seed = np.empty(len(self._core), dtype=np.int32), seed + 1
-            effort -= self._search.start(arena, order, sweep, seed) + 1e4
+            effort -= self._search.start(arena, order, sweep, seed) + _CALL_EFFORT
             cost = self._search.polish(arena, 0, order, 0, 0)
             if best is None or cost < best.cost:
                 best = _Found(cost, order)

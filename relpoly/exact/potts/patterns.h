@@ -41,17 +41,21 @@ static inline void count_strings(void) {
         }
 }
 
+#define LABEL_BITS 5   /* enough for MOST_BAG classes, and 0 */
+#define LABEL_MASK 31
+#define WORD_LABELS 12 /* that fit 64 bits */
+
 /* A prefix of the bag's string, as one factor sees it. */
 typedef struct {
-    uint64_t labels[2]; /* five bits for each class of the bag: 1 + the factor's class, or 0 */
+    uint64_t labels[2]; /* for each class of the bag: 1 + the factor's class, or 0 */
     int64_t rank;       /* of the factor's first cell with this prefix */
     int classes;        /* of the factor */
 } View;
 
 /* The factor's class for a class of the bag, which it opens if need be. */
 VECTOR_INLINE int see(View *view, int label) {
-    const int high = label >= 12, shift = 5 * (label - 12 * high);
-    const int known = view->labels[high] >> shift & 31;
+    const int high = label >= WORD_LABELS, shift = LABEL_BITS * (label - WORD_LABELS * high);
+    const int known = view->labels[high] >> shift & LABEL_MASK;
     if (known) return known - 1;
     view->labels[high] |= (uint64_t)++view->classes << shift;
     return view->classes - 1;
@@ -140,7 +144,8 @@ static void write_pattern(const Shape *shape, const View *view, unsigned held, u
     uint8_t known[MOST_BAG + 1];
     for (; held; held &= held - 1) places[count++] = lowest_bit(held);
     for (int label = 0; label < MOST_BAG; label++)
-        known[label] = view->labels[label / 12] >> 5 * (label % 12) & 31;
+        known[label] = view->labels[label / WORD_LABELS] >> LABEL_BITS * (label % WORD_LABELS)
+                       & LABEL_MASK;
     for (int cell = 0; cell < shape->cells; cell++) {
         const uint8_t *string = shape->labels + MOST_TILE * cell;
         int rank = 0, classes = view->classes;
@@ -162,7 +167,7 @@ VECTOR_INLINE const uint16_t *find_pattern(
 ) {
     const uint32_t number = (uint32_t)((const char *)shape - (const char *)cache->shapes);
     const uint32_t kind = (number + 1) << MOST_TILE | held;
-    const uint64_t odd = 0x9E3779B97F4A7C15u;
+    const uint64_t odd = 0x9E3779B97F4A7C15u; /* 2^64 over the golden ratio, for a hash */
     size_t at = (size_t)(((view->labels[1] + kind) * odd + view->labels[0]) * odd >> 40);
     for (;; at++) {
         Slot *slot = cache->slots + (at & cache->mask);

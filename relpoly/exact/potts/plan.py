@@ -23,6 +23,7 @@ _HOPELESS_CELLS = 1e14  # days of work
 _HOPELESS_EFFORT = 3e8  # ns spent on an order that stays hopeless
 _SPREAD_SLICES = 200
 _SPREAD_PRICE = 2.0  # slices for an executor or a checkpoint may take this many times as long
+_WORSE = 1.2  # slices that take this many times as long need an order of their own, or are no use
 _LARGE_BYTES = 1 << 25  # from here, slices may save more on fresh pages than they cost
 # A cell costs this much work for each factor and for each result, where 1 is about a nanosecond
 # with intervals. Fitted on the steps of the benchmark networks.
@@ -107,13 +108,13 @@ def sliced(
             break
         ordering = Ordering(form, (*ordering.fixed, node), arena, ordering.order())
         plan = plan_of(form, ordering, arena)
-        unsuited = seconds_of(plan, costs) > 1.2 * seconds_of(best, costs)
+        unsuited = seconds_of(plan, costs) > _WORSE * seconds_of(best, costs)
         if unsuited and best.cells < _HOPELESS_CELLS:
             improve(ordering, costs._replace(seconds=costs.seconds / 8), most_seconds / 8)
             plan = plan_of(form, ordering, arena)
         seconds = seconds_of(plan, costs)
         if needed or seconds < (_SPREAD_PRICE * whole if few else seconds_of(best, costs)):
             best = plan
-        elif seconds > 1.2 * seconds_of(best, costs):
+        elif seconds > _WORSE * seconds_of(best, costs):
             break
     return best

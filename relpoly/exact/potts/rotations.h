@@ -2,6 +2,7 @@
 #include <stdint.h>
 
 #include "exact/subsets/bits.h"
+#include "graphs/random.h"
 #include "runtime/vector.h"
 
 #define MOST_WORDS 8
@@ -29,7 +30,7 @@ VECTOR_INLINE double bag_cost(const Tree *tree, const uint64_t *a, const uint64_
 
 /* Roughly exponential with mean 1, by exact operations only, so the same on every platform. */
 VECTOR_INLINE double exponential(uint32_t bits) {
-    return 0.7 * (lowest_bit(bits | 1u << 20) + (bits >> 24) / 256.0);
+    return RUN_TO_EXPONENTIAL * (lowest_bit(bits | 1u << 20) + (bits >> 24) / 256.0);
 }
 
 /* Tries at each join to turn ((A, B), C) into ((A, C), B). Only the inner scope changes. */
@@ -37,7 +38,7 @@ VECTOR_INLINE void rotate_all(Tree *tree, double temperature, double floor, cons
     const int leaves = tree->leaves;
     uint64_t seed = tree->seed, kept[MOST_WORDS];
     for (int j = 0; j < tree->joins; j++) {
-        seed = seed * 6364136223846793005u + 1442695040888963407u;
+        seed = next_state(seed);
         int *pair = tree->children + 2 * j, side = seed >> 31 & 1;
         side ^= pair[side] < leaves;
         const int inner = pair[side], stays = seed >> 30 & 1;

@@ -29,17 +29,21 @@ _MOST_BATCHES = 1024
 _FEWEST_SLICES = 15  # to run side by side; of fewer, one is too large a part of the work
 _THREAD_SECONDS = 0.005  # of a pass: below this, starting threads costs more than it saves
 _TASK_SECONDS = 0.05  # on average. Ctrl-C waits for the largest, which takes ten times as long.
+_LEAST_CACHE, _MOST_CACHE = 1 << 15, 1 << 25  # bytes
+_INDEXED = 1.25  # a cache with its index, over the cache alone
+_LEAF_BYTES, _FIXED_BYTES = 24.0, 3e4  # roughly, beside the tables
 
 
 def _cache_bytes(cells: float) -> int:
     """Of the patterns that one thread keeps, in proportion to some cells and within bounds."""
-    return int(min(max(2 * cells, 1 << 15), 1 << 25))
+    return int(min(max(2 * cells, _LEAST_CACHE), _MOST_CACHE))
 
 
 def memory_of(form: Form, plan: PottsPlan, exact: bool) -> float:
     """The bytes of one pass on one thread. Floats may need balls, which outsize intervals."""
     size = (Kind.RESIDUES if exact else Kind.BALLS).cell_bytes(form.tokens)
-    return plan.peak * size + 1.25 * _cache_bytes(plan.peak) + 24.0 * len(form.ends) + 3e4
+    cache = _INDEXED * _cache_bytes(plan.peak)
+    return plan.peak * size + cache + _LEAF_BYTES * len(form.ends) + _FIXED_BYTES
 
 
 class Slices:

@@ -13,6 +13,8 @@ cimport cython
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint64_t
 
+from relpoly.graphs._containers cimport draw
+
 import numpy as np
 
 cdef extern from "exact/subsets/bits.h":
@@ -170,6 +172,5 @@ cdef class Strata:
             undecided += count_bits(state[FRONTIER * self.words + i])
         undecided += unseen
         self.weights[undecided, unseen] += weight
-        self.random = self.random * 6364136223846793005ULL + 1442695040888963407ULL
-        if (self.random >> 32) / 4294967296.0 * self.weights[undecided, unseen] <= weight:
+        if draw(&self.random) / 2.0 ** 32 * self.weights[undecided, unseen] <= weight:
             copy(&self.states[undecided, unseen, 0], state, SETS * self.words)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...exact.joins.circuit import TERM_BYTES
 from ...exact.joins.replay._adjoint import float_gradient
 from ...exact.joins.replay._sinks import Record
 from ...model.errors import InputError, LimitExceeded
@@ -27,7 +28,6 @@ from .passes import Passes, share_done
 
 _WHAT = "the backward replay"
 _RAREST, _LIKELIEST = 1e-6, 1e-2  # see `_raised`
-_TERM_BYTES = 12
 _FORECAST_TERMS = 3e7  # a pass of so many takes about a second; only then are the others forecast
 _FORECAST_SPAN = 100  # from the passes that were at most so many times smaller
 _THREAD_TERMS = 200_000  # of a record whose replays are worth a thread each
@@ -60,9 +60,7 @@ class Replays:
     def results(self, budget: Budget) -> list[Floats]:
         found: list[Floats] = []
         # The tables of one replay take less room than the record's terms.
-        pays = self.record.terms > _THREAD_TERMS and budget.fits(
-            2 * _TERM_BYTES * self.record.terms
-        )
+        pays = self.record.terms > _THREAD_TERMS and budget.fits(2 * TERM_BYTES * self.record.terms)
         threads = min(budget.workers, len(self.replays)) if pays else 1
         run_batches(
             self, len(self.replays), budget, found.append, threads=threads, stage="bounding"
@@ -131,7 +129,7 @@ class Search:
         if first < terms:
             power = math.log(terms / first) / max(math.log(max(first_gap / gap, 1)), 1e-9)
             needed = terms * (self.distance / tolerance) ** (min(power, 1) / 2)
-            self.budget.require(needed * _TERM_BYTES, "the last pass")
+            self.budget.require(needed * TERM_BYTES, "the last pass")
 
     def _pass(self, wanted: float, tolerance: float, arena: Arena) -> Iterator[Interval]:
         """Bounds from one pass: at first those that suffice as a rule, then any better ones."""

@@ -34,6 +34,8 @@ _RISK_SHARE = 0.25  # of the gap that is wanted, for the merges
 _FIRST_PLANNING, _MOST_PLANNING = 0.02, 0.4  # seconds; planning is redone as passes grow long
 _PAIR_SECONDS = 1e-7
 _QUICK_PAIRS = 1e5  # a pass of fewer takes next to no time
+# The most bits from one pass to the next. Steps are long while the work grows only by this factor.
+_LONG_STEP, _SHORT_STEP, _SLOW_GROWTH = 12, 5, 1.2
 
 
 class Pass(NamedTuple):
@@ -101,7 +103,8 @@ class Passes:
         # The gap falls a little slower than the threshold, and the work grows far slower, so a
         # step of several bits costs about as much as all the passes before it.
         needed = 1.25 * math.log2(max(excess, 1)) + 0.5
-        most = 12 if self._pairs < max(_QUICK_PAIRS, 1.2 * self._pairs_before) else 5
+        cheap = self._pairs < max(_QUICK_PAIRS, _SLOW_GROWTH * self._pairs_before)
+        most = _LONG_STEP if cheap else _SHORT_STEP
         self._bits = min(self._bits + min(max(needed, 1), most), _LAST_BITS)
 
     def _plan(self) -> JoinCircuit:

@@ -203,7 +203,10 @@ def test_any_plan_gives_the_same_answer_even_with_keys_of_several_words(level, m
 
 @given(G=multigraphs(max_nodes=12, max_edges=30))
 def test_the_short_way_for_small_graphs(G):
-    assert rp.atr(G).coefficients() == rp.atr(G, method="joins").coefficients()
+    R = rp.atr(G, method="joins")
+    assert rp.atr(G).coefficients() == R.coefficients()
+    for p in (0.0, 2e-9, 0.3, 1 - 1e-16, 1.0):
+        assert 1 >= rp.atr(G, p) == pytest.approx(float(R(Fraction(p))), rel=1e-14, abs=0)
 
 
 def dense_blocks(size):

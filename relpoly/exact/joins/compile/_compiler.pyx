@@ -31,10 +31,6 @@ from ._pairs cimport Pairs
 from ._pruner cimport Pruner
 from ._shard cimport Shard
 
-from relpoly.model.measures import Output
-
-cdef uint32_t OUTPUTS = len(Output)
-
 
 cdef inline void describe_leaf(Table* leaf, int begin, int end) noexcept nogil:
     # A piece with no boundary yet.
@@ -173,12 +169,12 @@ cdef class Compiler:
         return 0
 
     cdef int collect(self, const Table* table) except -1 nogil:
-        # The last step: the outputs, in the order of Output.
+        # The last step: the outputs, as the rule numbers them.
         cdef Table out
         cdef Reading readings[MOST_CASES]
         cdef uint32_t row
         cdef int i
-        out.entries = OUTPUTS
+        out.entries = self.rule.outputs
         self.shard.sink.begin(table.step, INPUTS)
         for row in range(table.rows):
             for i in range(self.rule.read_row(table, row, readings)):

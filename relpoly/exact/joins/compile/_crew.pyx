@@ -28,6 +28,7 @@ cdef enum:
 cdef double ROUND_BYTES = 8e6, EVALUATED_BYTES = 2e6    # for each thread
 cdef double ROUND_SHARE = 1.0 / 32                      # of the memory limit, at most
 cdef double SHARD_PAIRS = 1024  # a join of this many pairs times s * s has about s shards
+cdef double UNEVEN = 1.0625     # a shard may get so many times its share of the rows
 # For each thread. With more, no thread waits long for the last one, but each box holds few letters.
 cdef int OUTBOXES = 8, EVALUATING_OUTBOXES = 3
 
@@ -60,7 +61,7 @@ cdef class Crew(Team):
             bits, outboxes = max(bits, SIZE_BITS) + 1, EVALUATING_OUTBOXES
             most = EVALUATED_BYTES if self.members > 1 else EVALUATED_BYTES / 4
         self.shard_bits = min(bits, <int>MOST_SHARD_BITS)
-        self.likely_rows = (rows >> self.shard_bits) + (rows >> self.shard_bits) // 16 + TILE
+        self.likely_rows = <size_t>(UNEVEN * (rows >> self.shard_bits)) + TILE
         outboxes = 1 if self.members == 1 else min(outboxes * self.members, <int>MOST_OUTBOXES)
         self.batches = ceil(batches / (ceil(size / min(most * self.members, self.room)) * outboxes))
         self._hire(1 << self.shard_bits, outboxes)

@@ -9,16 +9,19 @@ from ._pairs cimport Cursor, Switches
 from ._shard cimport MOST_ENTRIES
 from ._tables cimport release
 
+# The rows of a result, over those of its larger operand. A further boundary node multiplies them by
+# three or four. These are only first guesses, since a table can still grow.
+cdef double SAME_WIDTH = 1.125, WIDER = 3.5
+cdef size_t SPARE_ROWS = 16
+
 
 cdef inline size_t likely_rows(
     const Table* a, const Table* b, const Table* out, double pairs
 ) noexcept nogil:
-    # Each further boundary node multiplies the rows by three or four. A table can still grow.
     cdef const Table* large = a if a.rows >= b.rows else b
-    cdef double rows = large.rows * 1.125
-    if out.width + out.switches > large.width + large.switches:
-        rows = large.rows * 3.5
-    return <size_t>min(rows, pairs, <double>MOST_ENTRIES) + 16
+    cdef bint wider = out.width + out.switches > large.width + large.switches
+    cdef double rows = large.rows * (WIDER if wider else SAME_WIDTH)
+    return <size_t>min(rows, pairs, <double>MOST_ENTRIES) + SPARE_ROWS
 
 
 @cython.final

@@ -17,7 +17,8 @@ cdef enum:
 
 
 cdef inline uint32_t deal(const Batch* batch, uint32_t r, size_t words, int bits) noexcept nogil:
-    # A hash of a pair's key. Its factor is not the index's, or a shard's keys would crowd there.
+    # A hash of a pair's key. Any odd factor with well mixed bits would do, except the index's own.
+    # With that one, the keys of a shard would crowd into a few buckets.
     cdef uint64_t mixed = 0
     cdef size_t w
     for w in range(words):

@@ -7,6 +7,11 @@ from relpoly.runtime._arena cimport Arena
 
 from ._index cimport BUCKET, Index, index_refill
 
+cdef enum:
+    REFILL_ROWS = 65536     # between two polls of the budget
+    DIGIT_BITS = 8          # that one pass of the sort looks at
+    DIGITS = 1 << DIGIT_BITS
+
 
 cdef inline void release(Arena arena, Table* table) noexcept nogil:
     arena.give(table.keys)
@@ -37,32 +42,32 @@ cdef inline int make_room(Arena arena, Index* index, Table* table, size_t rows) 
     index.entries = <uint32_t*>arena.grow(index.entries, size, 0)
     arena.clear(index.entries, size)
     while index.rows < table.rows:
-        index_refill(index, min(table.rows - index.rows, 0x10000U))
+        index_refill(index, min(table.rows - index.rows, <uint32_t>REFILL_ROWS))
         arena.tick(2000000)
     return 0
 
 
 cdef inline uint64_t* sort_rows(Arena arena, uint64_t* items, size_t count) except NULL nogil:
-    # Sorts items of the form group << 32 | row by group. Takes `items`, and returns the result.
+    # A radix sort of items group << 32 | row by group. Takes `items`, and returns the result.
     cdef uint64_t* other = <uint64_t*>arena.take(count * sizeof(uint64_t))
     cdef uint64_t groups = 0
-    cdef size_t place[257]
+    cdef size_t place[DIGITS + 1]
     cdef size_t i
     cdef int shift = 32
     for i in range(count):
         groups |= items[i]
     while shift < 64 and groups >> shift:
-        for i in range(257):
+        for i in range(<size_t>DIGITS + 1):
             place[i] = 0
         for i in range(count):
-            place[(items[i] >> shift & 255) + 1] += 1
-        for i in range(256):
+            place[(items[i] >> shift) % DIGITS + 1] += 1
+        for i in range(<size_t>DIGITS):
             place[i + 1] += place[i]
         for i in range(count):
-            other[place[items[i] >> shift & 255]] = items[i]
-            place[items[i] >> shift & 255] += 1
+            other[place[(items[i] >> shift) % DIGITS]] = items[i]
+            place[(items[i] >> shift) % DIGITS] += 1
         items, other = other, items
-        shift += 8
+        shift += DIGIT_BITS
         arena.tick(5 * count)
     arena.give(other)
     return items

@@ -35,6 +35,7 @@ VECTOR_INLINE uint32_t lowest_bit(uint64_t bits) {
 #endif
 }
 
+/* Both factors are odd, with well mixed bits. The second is 2^64 over the golden ratio. */
 VECTOR_INLINE uint32_t hash_word(uint32_t hash, uint64_t word) {
     return (uint32_t)((word ^ hash * 0xC2B2AE3D27D4EB4Fu) * 0x9E3779B97F4A7C15u >> 32);
 }

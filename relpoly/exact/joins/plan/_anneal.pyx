@@ -8,7 +8,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
-from relpoly.graphs._containers cimport draw
+from relpoly.graphs._containers cimport RUN_TO_EXPONENTIAL, draw
 from relpoly.graphs._graph cimport WIDEST
 
 from ._pieces cimport Piece, estimate, find_ways, list_pieces, pairs_of
@@ -58,7 +58,7 @@ cdef inline double exponential(uint32_t bits) noexcept nogil:
     while bits & 1:
         value += 1
         bits >>= 1
-    return 0.7 * value
+    return RUN_TO_EXPONENTIAL * value
 
 
 cdef double anneal(

@@ -10,6 +10,7 @@ cdef extern from "exact/joins/replay/term.h":
         uint32_t source, target, count
 
 cdef enum:
+    FIRST_BYTES = 2048      # of a list that grows, so that a small graph needs no second buffer
     INPUTS = -1             # in place of a step: the table of inputs
 
 

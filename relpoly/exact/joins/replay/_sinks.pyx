@@ -44,7 +44,9 @@ cdef class Record(Sink):
 
     cdef int begin(self, int left, int right) except -1 nogil:
         cdef size_t size = self.steps * sizeof(Step)
-        self.step = <Step*>self.arena.grow(self.step, max(size + sizeof(Step), 4096ULL), size)
+        self.step = <Step*>self.arena.grow(
+            self.step, max(size + sizeof(Step), <size_t>FIRST_BYTES), size
+        )
         self.step[self.steps] = Step(left, right, 0, 0, 0)
         return Sink.begin(self, left, right)
 
@@ -85,7 +87,7 @@ cdef class Record(Sink):
         else:
             memcpy(terms, pending, count * sizeof(Term))
         self.segment = <Segment*>self.arena.grow(
-            self.segment, max(size + sizeof(Segment), 2048ULL), size
+            self.segment, max(size + sizeof(Segment), <size_t>FIRST_BYTES), size
         )
         self.segment[self.segments] = Segment(terms, count)
         self.segments += 1

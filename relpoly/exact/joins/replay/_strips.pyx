@@ -7,7 +7,7 @@ from libc.string cimport memset
 from relpoly.exact.lanes._montgomery cimport montgomery, montgomery_inverse, to_montgomery
 from relpoly.runtime._arena cimport Arena
 
-from ._sinks cimport INPUTS, Move, Record, Sink, Step, Term
+from ._sinks cimport FIRST_BYTES, INPUTS, Move, Record, Sink, Step, Term
 
 from relpoly.model.errors import RelpolyError
 
@@ -278,8 +278,9 @@ cdef class Stream(Sink):
 
     cdef int begin(self, int left, int right) except -1 nogil:
         cdef size_t size = self.steps * sizeof(char*)
-        self.table = <char**>self.arena.grow(self.table, max(size + sizeof(char*), 1024ULL), size)
-        self.bytes = <size_t*>self.arena.grow(self.bytes, max(size + sizeof(char*), 1024ULL), size)
+        cdef size_t more = max(size + sizeof(char*), <size_t>FIRST_BYTES)
+        self.table = <char**>self.arena.grow(self.table, more, size)
+        self.bytes = <size_t*>self.arena.grow(self.bytes, more, size)
         self.table[self.steps] = NULL
         self.left, self.right, self.filled = left, right, 0
         return Sink.begin(self, left, right)

@@ -163,7 +163,7 @@ cdef class Relations(Rule):
         cdef bint one_way = leaf.width == 2 and self.one_way != NULL and self.one_way[edge]
         cdef uint32_t works, by_root = 1 << (FLAGS + 2 * self.guess_bits)
         self.describe_leaf(leaf)
-        for both in range(9):
+        for both in range(9):  # each of the three guesses, at either end
             guess[0], guess[1] = both % 3, both // 3
             if not at_first >> guess[0] & at_second >> guess[1] & 1:
                 continue

@@ -108,6 +108,7 @@ cdef class Rule:
     # An instance serves one run of the compiler.
     cdef readonly object marked     # for the planner: None, or a flag for each node with a mark
     cdef readonly int terms_a_pair  # roughly, for forecasts
+    cdef uint32_t outputs           # how many places the array of outputs has
     cdef int most_terms             # of one row pair
     cdef size_t work_size           # bytes of `Batch.work`
     cdef int guess_bits             # see `read_guesses`

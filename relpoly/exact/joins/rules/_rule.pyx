@@ -1,9 +1,13 @@
 """The base of all rules. `_rule.pxd` explains each method."""
 
+from relpoly.model.measures import Output
+
+cdef uint32_t OUTPUTS = len(Output)
+
 
 cdef class Rule:
     def __init__(self, problem):
-        self.arrays = []
+        self.arrays, self.outputs = [], OUTPUTS
         self.terms_a_pair = self.most_terms = 1
         self.node_rows = self.hold(problem.node_rows)
         self.weight_rows = self.hold(problem.weight_rows)

@@ -48,7 +48,8 @@ cdef enum:
     APART = 3           # + c
     PAIR = 4            # + c + high * (high - 1) / 2 + low
     CAN_LOSE = 63       # the bit of Entries.used that stands for LOST
-    MOST_TERMS = 16384  # of one row pair, at the widest
+    TERMS = 5           # of one row pair, roughly
+    MOST_TERMS = 16384  # the same at the widest
 
 
 cdef struct Operand:    # a row, as one side of a join
@@ -219,7 +220,7 @@ cdef class Tokens(Partitions):
         super().__init__(problem)
         self.lay_out(None, problem.n, self.node_rows != NULL)
         self.tokens = 1 + (Output.TOGETHER in problem.outputs or Output.APART in problem.outputs)
-        self.terms_a_pair, self.most_terms, self.work_size = 5, MOST_TERMS, sizeof(Work)
+        self.terms_a_pair, self.most_terms, self.work_size = TERMS, MOST_TERMS, sizeof(Work)
         self.reached, self.lost = Output.REACHED, Output.LOST
         self.together, self.apart = Output.TOGETHER, Output.APART
 
