@@ -20,7 +20,9 @@ SHARED = "relpoly._cyutility"  # Cython's support code, compiled once and not in
 
 def extension(name: str, source: Path) -> Extension:
     # Without contraction the portable and the vector loops round alike.
-    flags = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=off"]
+    # A short loop that straddles two lines of the instruction cache can be a tenth slower.
+    unix = ["-O3", "-g0", "-ffp-contract=off", "-falign-loops=32"]
+    flags = ["/O2"] if sys.platform == "win32" else unix
     sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if SANITIZE else []
     if SANITIZE:
         flags += ["-O1", "-g", "-fno-wrapv", *sanitizers]

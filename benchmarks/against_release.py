@@ -25,6 +25,7 @@ TURN_SECONDS = 0.05  # a quick call is repeated for this long in one turn
 FEWEST_TURNS, MOST_TURNS = 3, 41
 ROW_SECONDS = 8  # no more turns start after this, once there are the fewest
 CLEAR = 4  # a long row that is this many times quicker needs no second turn
+SMALLEST = 1e-290  # floats below this may have lost digits to underflow
 CAP_SECONDS = 60  # a row that takes the release longer is left out
 
 
@@ -100,7 +101,9 @@ def _difference(ours: Any, theirs: Any) -> float:
         return 0.0
     if isinstance(ours, list | tuple) and len(ours) == len(theirs):
         return max(map(_difference, ours, theirs))
-    return abs(ours - theirs) / max(abs(ours), abs(theirs)) if isinstance(ours, float) else 1.0
+    if isinstance(ours, float):
+        return abs(ours - theirs) / max(abs(ours), abs(theirs), SMALLEST)
+    return 1.0
 
 
 def main() -> int:

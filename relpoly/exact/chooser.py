@@ -55,7 +55,8 @@ _FEWEST_CELLS, _CELLS_A_NODE = 5e4, 500
 # that takes them less than these seconds.
 _MOST_FAILING, _RISKY_SECONDS = 0.15, 0.2
 _PLANAR_MARGIN = 2  # in the plane, the joins are often this much quicker than their forecast
-_TRIAL = 0.03  # of the best forecast: the effort that each search gets before one is dropped
+# The effort that each search gets before one is dropped, as a share of the best forecast.
+_TRIAL, _PLANAR_TRIAL = 0.03, 0.01
 _MORE_EFFORT = 3  # times as much, from turn to turn of that trial
 _EDGE_SECONDS = 1e-5  # to plan the joins at all, for each edge
 _MOST_GAIN = 10  # planning on after the trial seldom makes a plan this much quicker
@@ -274,10 +275,11 @@ class _Race:
         potts = PottsDraft(problem, self._lanes, self._arena, self._planning_seconds)
         if potts.ordering.cost < _FEWEST_CELLS + _CELLS_A_NODE * problem.n:
             return None
+        share = _TRIAL
         if potts.ordering.is_planar():  # then the joins are the likely winner
-            slowdown *= _PLANAR_MARGIN
+            slowdown, share = slowdown * _PLANAR_MARGIN, _PLANAR_TRIAL
             joins.circuit()
-        too_large, seconds = self._trial(potts, slowdown)
+        too_large, seconds = self._trial(potts, slowdown, share)
         by_joins = too_large, seconds * (1 - failing)
         forecast = slowdown * potts.seconds()
         if (False, forecast) >= by_joins or forecast >= _MOST_GAIN * self._rival[1]:
@@ -286,14 +288,14 @@ class _Race:
         too_large, seconds = self._price(circuit)
         return circuit if (too_large, slowdown * seconds) < min(by_joins, self._rival) else None
 
-    def _trial(self, potts: PottsDraft, slowdown: float) -> _Price:
+    def _trial(self, potts: PottsDraft, slowdown: float, share: float) -> _Price:
         """Returns the price of the joins. The effort grows, since first forecasts are far out."""
         effort = _FIRST_EFFORT
         while True:
             potts.improve(effort)
             price = self._price(self._joins.circuit(effort))
             _, best = min(price, self._rival, (False, slowdown * potts.seconds()))
-            if effort >= (enough := min(_TRIAL * best, self._planning_seconds)):
+            if effort >= (enough := min(share * best, self._planning_seconds)):
                 return price
             effort = min(_MORE_EFFORT * effort, enough)
 

@@ -45,14 +45,11 @@ cdef inline bint is_less(number a, number b) noexcept nogil:
         return a < b
 
 
-cdef inline bint is_skipped(number slope) noexcept nogil:
-    # A slope of 0 adds nothing. For floats, a branch on that costs more than the two products.
-    if number is double:
-        return False
-    elif number is Extended:
-        return slope.high == 0
+cdef inline bint is_zero(number a) noexcept nogil:
+    if number is Extended:
+        return a.high == 0
     else:
-        return slope == 0
+        return a == 0
 
 
 cdef int sweep(
@@ -84,7 +81,7 @@ cdef int sweep(
                 for t in range(count):
                     term = terms[t]
                     above = out[term.out]
-                    if not is_skipped(above):
+                    if not is_zero(above):
                         add_product(&left_slope[term.left], above, right[term.right], prime)
                         add_product(&right_slope[term.right], above, left[term.left], prime)
             else:
