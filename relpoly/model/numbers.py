@@ -129,7 +129,7 @@ def as_rationals(values: NDArray[Any]) -> NDArray[Any]:
     """The same for a line of floats or integers. A line of ``mpq`` stays as it is."""
     if values.dtype == object:
         return values
-    return np.array([mpq(x) for x in polled(values.tolist())], dtype=object)
+    return np.fromiter(map(mpq, polled(values.tolist())), object, len(values))
 
 
 def check_probability(value: Any, what: str) -> None:
