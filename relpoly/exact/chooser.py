@@ -45,8 +45,8 @@ _WHOLE = 24  # edges: a smaller graph is not worth splitting or contracting
 _FEW_EDGES = 16  # a weighted measure on so few is not worth solving block by block
 _FEWEST_DENSE = 8  # nodes: below this, join tables are small whatever the edges
 _MOST_DENSE = 30  # nodes, unless the graph is complete
-# These decide speed, and never a result. They were chosen by timing both methods on lattices,
-# random graphs, power grids and water networks, for values and for polynomials.
+# These only decide the speed. They were chosen by timing both methods on lattices, random graphs,
+# power grids and water networks, for values and for polynomials.
 # Work of a few milliseconds is not worth a second plan. It is left to the joins if it has few
 # independent cycles, if a first plan for them is quick, or if its bags have few cells.
 _FEWEST_CYCLES, _FIRST_EFFORT, _QUICK_SECONDS = 24, 5e-4, 0.005

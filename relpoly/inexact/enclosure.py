@@ -161,9 +161,10 @@ def enclose(
     >>> found = enclose(nx.grid_2d_graph(15, 15), 0.999)
     >>> round(found.lower, 8), found.gap <= 1e-9, found.status
     (0.99999594, True, 'tolerance')
-    >>> low, high = enclose(nx.hypercube_graph(6), 0.9999, relative=1e-4).unreliability
+    >>> torus = nx.grid_2d_graph(20, 20, periodic=True)
+    >>> low, high = enclose(torus, 0.9999, relative=1e-4).unreliability
     >>> f"{low:.2e}", f"{high:.2e}"
-    ('6.40e-23', '6.40e-23')
+    ('4.00e-14', '4.00e-14')
     """
     failures = take_failures(keywords)
     tolerance = as_tolerance(tolerance, "tolerance")

@@ -53,7 +53,7 @@ WAYS = (IN, OUT)
 cdef enum:  # the tables of a Growth
     CROSSING, PLANAR, APEX
 
-# These were chosen by trial on grids and real networks. They decide speed, and never a result.
+# These were chosen by trial on grids and real networks. They only decide the speed.
 cdef double LEAST_EFFORT = 2e5      # ns: below this, the first tree stands
 cdef double SURVEY_EFFORT = 600     # ns a leaf
 cdef double HOPELESS_ROWS = 1e9     # a table this large fits nowhere, and one near it seldom
